@@ -1,0 +1,74 @@
+cmake_minimum_required(VERSION 3.20)
+project(h2arith VERSION 1.0.0 DESCRIPTION "H2-matrix arithmetic with a C interface" LANGUAGES C CXX)
+
+include(GNUInstallDirs)
+option(BUILD_TESTING "Build the tests" ON)
+option(H2_WERROR "Treat warnings as errors" OFF)
+option(H2_BUILD_BENCH "Build the benchmark" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+function(h2_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${H2_WERROR}>:-Werror>)
+endfunction()
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(H2_BLAS REQUIRED IMPORTED_TARGET openblas lapacke)
+pkg_check_modules(H2_HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
+
+# The core is a static library of its own so that unit tests can reach what the shared one hides.
+set(layers support dense tree matrix update assemble algebra krylov)
+list(TRANSFORM layers REPLACE "(.+)" "src/\\1/*.cpp")
+file(GLOB core_sources CONFIGURE_DEPENDS ${layers})
+add_library(h2arith_core STATIC ${core_sources})
+target_include_directories(h2arith_core PUBLIC src)
+target_include_directories(h2arith_core SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
+target_link_libraries(h2arith_core PRIVATE PkgConfig::H2_BLAS PkgConfig::H2_HIGHWAY ${METIS_LIBRARY} Threads::Threads)
+target_compile_options(h2arith_core PUBLIC -fno-math-errno)
+
+file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
+add_library(h2arith SHARED ${capi_sources})
+add_library(h2arith::h2arith ALIAS h2arith)
+target_include_directories(h2arith
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(h2arith PRIVATE H2_VERSION="${PROJECT_VERSION}")
+target_link_libraries(h2arith PRIVATE h2arith_core)
+target_link_options(h2arith PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/capi/exports.map")
+set_target_properties(h2arith PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${PROJECT_SOURCE_DIR}/capi/exports.map)
+
+set_target_properties(h2arith h2arith_core PROPERTIES
+  POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+h2_warnings(h2arith_core)
+h2_warnings(h2arith)
+
+# The .pc file finds the prefix from its own place, so an install can be moved.
+file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH pc_libdir ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH pc_includedir ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
+configure_file(h2arith.pc.in h2arith.pc @ONLY)
+install(TARGETS h2arith LIBRARY)
+install(FILES include/h2arith.h TYPE INCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/h2arith.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if((BUILD_TESTING OR H2_BUILD_BENCH) AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
+  add_subdirectory(src/cli)
+  add_subdirectory(bench)
+endif()
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,35 @@
+// The exception barrier, through which every entry point runs.
+#pragma once
+
+#include <h2arith.h>
+
+#include "support/error.hpp"
+#include "support/pool.hpp"
+
+namespace h2::capi {
+
+/// Turns the exception being handled into a status and the thread's message.
+h2_status_t report_failure(const char* function) noexcept;
+
+template <class Body>
+h2_status_t guarded(const char* function, const Body& body) noexcept {
+    try {
+        const Pool pool;
+        body();
+        return H2_OK;
+    } catch (...) {
+        return report_failure(function);
+    }
+}
+
+/// For an entry point that makes a handle from what `make` returns.
+template <class Handle, class Make>
+h2_status_t create(const char* function, Handle** out, const Make& make) noexcept {
+    return guarded(function, [&] {
+        require(out != nullptr, "out is NULL; pass the address of a handle");
+        *out = nullptr;
+        *out = new Handle{make()};
+    });
+}
+
+}  // namespace h2::capi

@@ -1,0 +1,97 @@
+// What the opaque handles hold.
+#pragma once
+
+#include <optional>
+
+#include "capi/guard.hpp"
+#include "matrix/any_matrix.hpp"
+
+namespace h2::capi {
+
+/// An Object<double> or an Object<Complex>. A matrix of zeros is both, until settle() decides.
+template <template <class> class Object>
+class Typed {
+public:
+    Typed(Object<double> real) : real_(std::move(real)) {}
+    Typed(Object<Complex> complex) : complex_(std::move(complex)) {}
+    Typed(Object<double> real, Object<Complex> complex)
+        : real_(std::move(real)), complex_(std::move(complex)) {}
+
+    template <class T>
+    bool holds() const {
+        return is_complex<T> ? complex_.has_value() : real_.has_value();
+    }
+
+    /// `name` is the argument that the handle came as.
+    template <class T>
+    const Object<T>& as(const char* name) const {
+        require(holds<T>(), name,
+                is_complex<T> ? " is real, but this call needs a complex handle; real and complex do not mix"
+                              : " is complex, but this call needs a real handle; complex calls end in _z");
+        if constexpr (is_complex<T>)
+            return *complex_;
+        else
+            return *real_;
+    }
+    template <class T>
+    Object<T>& as(const char* name) {
+        return const_cast<Object<T>&>(std::as_const(*this).template as<T>(name));
+    }
+
+    /// To be called once the object of type T has changed.
+    template <class T>
+    void settle() noexcept {
+        is_complex<T> ? real_.reset() : complex_.reset();
+    }
+
+    /// Calls f with the object, which is the real one if there are both.
+    template <class F>
+    auto visit(const F& f) const {
+        return real_ ? f(*real_) : f(*complex_);
+    }
+    template <class F>
+    auto visit(const F& f) {
+        return real_ ? f(*real_) : f(*complex_);
+    }
+
+    Typed clone() const {
+        if (real_ && complex_) return {real_->clone(), complex_->clone()};
+        return visit([](const auto& object) { return Typed(object.clone()); });
+    }
+
+private:
+    std::optional<Object<double>> real_;
+    std::optional<Object<Complex>> complex_;
+};
+
+}  // namespace h2::capi
+
+struct h2_options {
+    h2::Options value;
+};
+struct h2_tree {
+    h2::TreePtr value;
+};
+struct h2_matrix {
+    h2::capi::Typed<h2::AnyMatrix> value;
+};
+
+namespace h2::capi {
+
+/// What the handle passed as argument `name` holds.
+template <class Handle>
+auto& open(Handle* handle, const char* name) {
+    require(handle != nullptr, name, " is NULL");
+    return handle->value;
+}
+
+template <class T, class Handle>
+auto& open_as(Handle* handle, const char* name) {
+    return open(handle, name).template as<T>(name);
+}
+
+inline Options or_default(const h2_options_t* options) {
+    return options != nullptr ? options->value : Options{};
+}
+
+}  // namespace h2::capi

@@ -1,0 +1,52 @@
+// Options and their setters.
+#include "capi/arguments.hpp"
+
+using namespace h2;
+using namespace h2::capi;
+
+h2_status_t h2_options_create(h2_options_t** out) {
+    return create(__func__, out, [] { return Options{}; });
+}
+
+h2_status_t h2_options_set_tolerance(h2_options_t* options, double tolerance) {
+    return guarded(__func__, [&] {
+        require(tolerance > 0 && tolerance < 1, "tolerance is ", tolerance, "; it must lie between 0 and 1");
+        open(options, "options").tolerance = tolerance;
+    });
+}
+
+h2_status_t h2_options_set_eta(h2_options_t* options, double eta) {
+    return guarded(__func__, [&] {
+        require(eta > 0 && is_finite(eta), "eta is ", eta, "; it must be positive and finite");
+        open(options, "options").eta = eta;
+    });
+}
+
+h2_status_t h2_options_set_leaf_size(h2_options_t* options, int32_t size) {
+    return guarded(__func__, [&] {
+        require(size > 0, "size is ", size, "; it must be positive");
+        open(options, "options").leaf_size = size;
+    });
+}
+
+h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads) {
+    return guarded(__func__, [&] { open(options, "options").threads = narrow(count(threads, "threads")); });
+}
+
+h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base) {
+    return guarded(__func__,
+                   [&] { open(options, "options").index_base = constant(base, 1, "base", "0 or 1"); });
+}
+
+h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user) {
+    return guarded(__func__, [&] {
+        open(options, "options").progress = progress;
+        options->value.progress_user = user;
+    });
+}
+
+h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, int32_t allowed) {
+    return guarded(__func__, [&] { open(options, "options").concurrent_callbacks = allowed != 0; });
+}
+
+void h2_options_destroy(h2_options_t* options) { delete options; }

@@ -1,0 +1,230 @@
+/* h2arith: H²-matrix arithmetic. Valid C99 and C++.
+ *
+ * What holds for every call:
+ *  - It returns a status, and never prints, aborts or exits. After a failure its inputs and in/out handles
+ * are as they were, *out is NULL, and h2_last_error() tells the cause.
+ *  - Indices and vectors are in your numbering. Dense arrays are column-major with a leading dimension.
+ *  - Input arrays are copied. Handles may be destroyed in any order, and destroying NULL does nothing.
+ *  - `options` may be NULL for the defaults.
+ *  - Threads may share a handle in calls that take it as const.
+ *  - Handles hold real or complex numbers. A call that passes scalars has a twin ending in _z for complex
+ * ones: each scalar is then a (re, im) pair of doubles, and leading dimensions count pairs. Using the wrong
+ * twin, or mixing real and complex handles, gives H2_ERR_ARGUMENT.
+ */
+#ifndef H2ARITH_H
+#define H2ARITH_H
+
+/* NOLINTBEGIN(modernize-*): this is C */
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define H2_API __attribute__((visibility("default")))
+#else
+#define H2_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct h2_options h2_options_t;
+typedef struct h2_tree h2_tree_t;
+typedef struct h2_matrix h2_matrix_t;
+typedef struct h2_factor h2_factor_t;
+
+/* ---- Statuses and constants ---- */
+
+typedef int32_t h2_status_t;
+enum {
+    H2_OK = 0,
+    H2_ERR_ARGUMENT = 1,
+    H2_ERR_MEMORY = 2,
+    H2_ERR_NOT_FINITE = 3,
+    H2_ERR_NOT_SYMMETRIC = 4,
+    H2_ERR_NOT_POSITIVE = 5,
+    H2_ERR_SINGULAR = 6,
+    H2_ERR_NO_CONVERGENCE = 7,
+    H2_ERR_CALLBACK = 8,
+    H2_ERR_CANCELLED = 9,
+    H2_ERR_IO = 10,
+    H2_ERR_FORMAT = 11,
+    H2_ERR_INTERNAL = 12
+};
+
+/* `symmetry`. For real matrices the last two mean the same. */
+enum { H2_GENERAL = 0, H2_SYMMETRIC = 1, H2_HERMITIAN = 2 };
+/* `op`. H2_ADJOINT is the conjugate transpose. */
+enum { H2_NO_TRANSPOSE = 0, H2_TRANSPOSE = 1, H2_ADJOINT = 2 };
+/* `part` of a factorization. */
+enum { H2_LOWER = 0, H2_UPPER = 1 };
+/* `side` on which a factor stands. */
+enum { H2_LEFT = 0, H2_RIGHT = 1 };
+/* `schedule`. */
+enum { H2_ACCUMULATED = 0, H2_EAGER = 1 };
+/* `control` of the error. */
+enum { H2_NORMWISE = 0, H2_BLOCK_RELATIVE = 1 };
+/* `kernel`, as a function of r = distance / length. */
+enum {
+    H2_KERNEL_EXPONENTIAL = 0, /* exp(-r) */
+    H2_KERNEL_MATERN32 = 1,    /* (1 + √3 r) exp(-√3 r) */
+    H2_KERNEL_MATERN52 = 2,    /* (1 + √5 r + 5r²/3) exp(-√5 r) */
+    H2_KERNEL_GAUSSIAN = 3,    /* exp(-r²/2) */
+    H2_KERNEL_LAPLACE2D = 4,   /* -log(r)/(2π), and 0 at r = 0 */
+    H2_KERNEL_LAPLACE3D = 5,   /* 1/(4πr), and 0 at r = 0 */
+    H2_KERNEL_HELMHOLTZ3D = 6  /* exp(ir)/(4πr), and 0 at r = 0; complex, with length = 1/wavenumber */
+};
+
+/* "major.minor.patch" of the library that is loaded. */
+H2_API const char* h2_version(void);
+/* The message of this thread's last failure, or "". It is valid until the thread's next failing call. */
+H2_API const char* h2_last_error(void);
+
+/* ---- Options ---- */
+
+/* `fraction` rises from 0 to 1 within each phase. Return nonzero to cancel the call with H2_ERR_CANCELLED. */
+typedef int32_t (*h2_progress_fn)(void* user, const char* phase, double fraction);
+
+H2_API h2_status_t h2_options_create(h2_options_t** out);
+/* Between 0 and 1; the default is 1e-6. From 1e-2 to 1e-12, every operation keeps
+ * ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂. */
+H2_API h2_status_t h2_options_set_tolerance(h2_options_t* options, double tolerance);
+/* A block has low rank if its larger diameter is at most eta times its distance. A tree remembers the value
+ * for the matrices built on it. The default depends on the tree. */
+H2_API h2_status_t h2_options_set_eta(h2_options_t* options, double eta);
+/* The most indices in a leaf of a new tree. The default depends on the tree. */
+H2_API h2_status_t h2_options_set_leaf_size(h2_options_t* options, int32_t size);
+/* The most threads that a call may use. With 0, the default, that is OMP_NUM_THREADS or all cores. */
+H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads);
+/* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
+H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
+/* NULL turns reports off. */
+H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
+/* Callbacks run on the calling thread alone, unless this allows otherwise. */
+H2_API h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, int32_t allowed);
+H2_API void h2_options_destroy(h2_options_t* options);
+
+/* ---- Cluster trees ---- */
+
+/* For kernel and boundary-element matrices. Coordinate d of point i is points[i*dim + d]. */
+H2_API h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points,
+                                       const h2_options_t* options, h2_tree_t** out);
+/* For sparse matrices: dissects the graph of a CSR pattern, of which one triangle is enough.
+ * Coordinates make that faster; without them, pass dim = 0 and points = NULL. */
+H2_API h2_status_t h2_tree_from_graph(int64_t n, const int64_t* row_start, const int64_t* columns,
+                                      int32_t dim, const double* points, const h2_options_t* options,
+                                      h2_tree_t** out);
+H2_API void h2_tree_destroy(h2_tree_t* tree);
+
+/* ---- Making matrices ---- */
+
+/* An exact copy of an n × n CSR matrix with any pattern. Rows may be unsorted, and repeated entries add up.
+ * A symmetric matrix may come as one triangle or as both. With tree = NULL its own graph is clustered. */
+H2_API h2_status_t h2_matrix_from_csr(const h2_tree_t* tree, int64_t n, const int64_t* row_start,
+                                      const int64_t* columns, const double* values, int32_t symmetry,
+                                      const h2_options_t* options, h2_matrix_t** out);
+H2_API h2_status_t h2_matrix_from_csr_z(const h2_tree_t* tree, int64_t n, const int64_t* row_start,
+                                        const int64_t* columns, const double* values, int32_t symmetry,
+                                        const h2_options_t* options, h2_matrix_t** out);
+
+/* Sets block[i + j*ld] = A(rows[i], columns[j]) for i < m and j < n.
+ * Return nonzero to end the call with H2_ERR_CALLBACK. */
+typedef int32_t (*h2_entries_fn)(void* user, int64_t m, const int64_t* rows, int64_t n,
+                                 const int64_t* columns, double* block, int64_t ld);
+/* Approximates the matrix from a part of its entries, and checks the result against others. */
+H2_API h2_status_t h2_matrix_from_entries(const h2_tree_t* rows, const h2_tree_t* columns,
+                                          h2_entries_fn entries, void* user, int32_t symmetry,
+                                          const h2_options_t* options, h2_matrix_t** out);
+H2_API h2_status_t h2_matrix_from_entries_z(const h2_tree_t* rows, const h2_tree_t* columns,
+                                            h2_entries_fn entries, void* user, int32_t symmetry,
+                                            const h2_options_t* options, h2_matrix_t** out);
+
+/* A(i,j) = kernel(|x_i − y_j| / length) on the trees' points, plus `shift` on the diagonal.
+ * It is symmetric if both trees are the same; if they are not, `shift` must be 0.
+ * The result is complex if the kernel is, or if the _z twin made it. */
+H2_API h2_status_t h2_matrix_from_kernel(const h2_tree_t* rows, const h2_tree_t* columns, int32_t kernel,
+                                         double length, double shift, const h2_options_t* options,
+                                         h2_matrix_t** out);
+H2_API h2_status_t h2_matrix_from_kernel_z(const h2_tree_t* rows, const h2_tree_t* columns, int32_t kernel,
+                                           double length, const double* shift, const h2_options_t* options,
+                                           h2_matrix_t** out);
+
+/* A matrix of zeros. It counts as both real and complex until something is added to it. */
+H2_API h2_status_t h2_matrix_zero(const h2_tree_t* rows, const h2_tree_t* columns,
+                                  const h2_options_t* options, h2_matrix_t** out);
+H2_API h2_status_t h2_matrix_copy(const h2_matrix_t* a, h2_matrix_t** out);
+H2_API void h2_matrix_destroy(h2_matrix_t* a);
+
+/* ---- Reading matrices ---- */
+
+/* Either result may be NULL. */
+H2_API h2_status_t h2_matrix_size(const h2_matrix_t* a, int64_t* rows, int64_t* columns);
+/* The memory that A holds, with its bookkeeping and its trees. */
+H2_API h2_status_t h2_matrix_bytes(const h2_matrix_t* a, int64_t* bytes);
+
+/* Y = alpha op(A) X + beta Y for k columns. With beta = 0, Y is not read. */
+H2_API h2_status_t h2_apply(const h2_matrix_t* a, int32_t op, int64_t k, double alpha, const double* x,
+                            int64_t ldx, double beta, double* y, int64_t ldy);
+H2_API h2_status_t h2_apply_z(const h2_matrix_t* a, int32_t op, int64_t k, const double* alpha,
+                              const double* x, int64_t ldx, const double* beta, double* y, int64_t ldy);
+
+/* ---- Changing matrices ---- */
+
+/* A(rows, columns) += X Yᴴ for an m × k matrix X and an n × k matrix Y. Each list holds distinct indices, or
+ * is NULL for all of them in order. Only the clusters that meet the lists are recompressed. A symmetric
+ * matrix stays so if the update is, and otherwise becomes general. */
+H2_API h2_status_t h2_update(h2_matrix_t* a, int64_t m, const int64_t* rows, int64_t n,
+                             const int64_t* columns, int64_t k, const double* x, int64_t ldx, const double* y,
+                             int64_t ldy, const h2_options_t* options);
+H2_API h2_status_t h2_update_z(h2_matrix_t* a, int64_t m, const int64_t* rows, int64_t n,
+                               const int64_t* columns, int64_t k, const double* x, int64_t ldx,
+                               const double* y, int64_t ldy, const h2_options_t* options);
+/* Lowers the ranks as far as the tolerance allows. */
+H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
+
+/* ---- Factorizations A ≈ LOWER · UPPER ----
+ * The parts include the scaling and the ordering, so they are triangular only up to a permutation. */
+
+/* UPPER = LOWERᴴ, for a positive definite A that is Hermitian at least to within the tolerance.
+ * If its own truncation causes a breakdown, it starts again with a tighter threshold. */
+H2_API h2_status_t h2_cholesky(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
+H2_API void h2_factor_destroy(h2_factor_t* f);
+
+/* B = op(LOWER · UPPER)⁻¹ B for k columns. */
+H2_API h2_status_t h2_solve(const h2_factor_t* f, int32_t op, int64_t k, double* b, int64_t ldb);
+H2_API h2_status_t h2_solve_z(const h2_factor_t* f, int32_t op, int64_t k, double* b, int64_t ldb);
+/* B = op(part)⁻¹ B. With a Cholesky factor, H2_LOWER whitens samples of covariance A. */
+H2_API h2_status_t h2_solve_part(const h2_factor_t* f, int32_t part, int32_t op, int64_t k, double* b,
+                                 int64_t ldb);
+H2_API h2_status_t h2_solve_part_z(const h2_factor_t* f, int32_t part, int32_t op, int64_t k, double* b,
+                                   int64_t ldb);
+/* X = op(part) X. With a Cholesky factor, H2_LOWER turns white noise into samples of covariance A. */
+H2_API h2_status_t h2_apply_part(const h2_factor_t* f, int32_t part, int32_t op, int64_t k, double* x,
+                                 int64_t ldx);
+H2_API h2_status_t h2_apply_part_z(const h2_factor_t* f, int32_t part, int32_t op, int64_t k, double* x,
+                                   int64_t ldx);
+
+/* det(LOWER · UPPER) = sign · exp(log_abs). Either result may be NULL. */
+H2_API h2_status_t h2_logdet(const h2_factor_t* f, double* log_abs, double* sign);
+H2_API h2_status_t h2_logdet_z(const h2_factor_t* f, double* log_abs, double* sign);
+/* Estimates ‖I − (LOWER · UPPER)⁻¹ A‖₂ from below, at the cost of a few dozen solves. */
+H2_API h2_status_t h2_factor_error(const h2_factor_t* f, const h2_matrix_t* a, double* error);
+/* The memory that F holds, with its bookkeeping. */
+H2_API h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes);
+
+/* ---- Iterations ----
+ * They start from x and end when ‖b − A x‖ ≤ rtol ‖b‖. The preconditioner f, `steps` and `residual` may be
+ * NULL. `residual` is ‖b − A x‖ / ‖b‖, computed from x. H2_ERR_NO_CONVERGENCE still sets x, `steps` and
+ * `residual`, to the best that was found. */
+
+/* Conjugate gradients, for a Hermitian positive definite A. */
+H2_API h2_status_t h2_cg(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x, double rtol,
+                         int64_t max_steps, int64_t* steps, double* residual);
+H2_API h2_status_t h2_cg_z(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
+                           double rtol, int64_t max_steps, int64_t* steps, double* residual);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

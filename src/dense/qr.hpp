@@ -1,0 +1,40 @@
+// Orthogonal factorizations, with and without truncation. Thresholds are absolute, in the units of the input.
+#pragma once
+
+#include "dense/matrix.hpp"
+
+namespace h2 {
+
+/// C ≈ Q R, where Q has orthonormal columns.
+template <class T>
+struct QR {
+    Matrix<T> q, r;
+    Index rank() const { return q.cols(); }
+};
+
+/// Column-pivoted QR that stops as soon as ‖C − Q R‖_F ≤ tau, or only rounding error is left.
+/// R keeps the column order of C. If asked for, pivots[i] is the column that gave column i of Q, and
+/// R(:, pivots) is upper triangular up to rounding.
+/// Cost: 2 m c r + 4 m r² operations for an m × c matrix of rank r.
+template <class T>
+QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots = nullptr);
+
+/// Appends columns to the orthonormal Q until ‖C − Q Qᴴ C‖_F ≤ tau, up to rounding, and returns Qᴴ C.
+/// The columns that Q has on entry do not change. On failure Q is as it was.
+template <class T>
+Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau);
+
+/// C = Q R up to rounding in each column, however the columns are scaled. R need not be square or triangular.
+template <class T>
+QR<T> qr(ConstView<T> c);
+
+/// The SVD of C, cut where ‖C − Q R‖_F ≤ tau: Q holds the left singular vectors and R = Qᴴ C.
+/// It finds the smallest rank, at several times the cost of truncated_qr().
+template <class T>
+QR<T> truncated_svd(ConstView<T> c, double tau);
+
+/// ‖C‖₂, by the SVD.
+template <class T>
+double spectral_norm(ConstView<T> c);
+
+}  // namespace h2

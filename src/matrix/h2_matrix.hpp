@@ -1,0 +1,49 @@
+// The H²-matrix.
+#pragma once
+
+#include <array>
+
+#include "matrix/block.hpp"
+#include "matrix/cluster_basis.hpp"
+
+namespace h2 {
+
+/// A far block is V_t S_ts W_sᴴ, with the row basis V and the column basis W. Between operations both are
+/// orthonormal. A Hermitian matrix has W = V and stores no block above the diagonal; its dense diagonal
+/// blocks are stored in full. A complex symmetric matrix is stored as a general one. Rows and columns are in
+/// the trees' order.
+template <class T>
+struct H2Matrix {
+    using Entry = T;
+
+    Partition partition;
+    bool hermitian = false;
+    std::array<ClusterBasis<T>, 2> bases;  ///< by Side; the second is unused if Hermitian
+    std::unique_ptr<Block<T>> root;
+    double tolerance = 0;  ///< the loosest to which it was ever truncated
+
+    /// The zero matrix.
+    H2Matrix(Partition rule, bool is_hermitian);
+
+    Index rows() const { return partition.rows().size(); }
+    Index cols() const { return partition.cols().size(); }
+    ClusterBasis<T>& basis(Side side) { return bases[hermitian ? row_side : side]; }
+    const ClusterBasis<T>& basis(Side side) const { return bases[hermitian ? row_side : side]; }
+    BlockRef<T> blocks() const { return {root.get(), false, hermitian}; }
+
+    H2Matrix clone() const;
+    /// A copy that stores both triangles and both bases.
+    H2Matrix general() const;
+    /// All that it holds, its trees included.
+    Index bytes() const;
+};
+
+/// Y += alpha op(A) X, where op(A) is Aᴴ if `adjoint`. Cost: O(n k) per column.
+template <class T>
+void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint, ConstView<T> x);
+
+/// The diagonal of a matrix with a square partition.
+template <class T>
+std::vector<T> diagonal(const H2Matrix<T>& a);
+
+}  // namespace h2

@@ -1,0 +1,28 @@
+// What the user can choose. The setters in capi/ have checked every value.
+#pragma once
+
+#include <optional>
+
+#include "support/types.hpp"
+
+namespace h2 {
+
+enum class Schedule { accumulated, eager };
+enum class ErrorControl { normwise, block_relative };
+
+using ProgressCallback = std::int32_t (*)(void* user, const char* phase, double fraction);
+
+struct Options {
+    double tolerance = 1e-6;
+    std::optional<double> eta;       ///< unset: the tree's
+    std::optional<Index> leaf_size;  ///< unset: chosen from the dimension and the kind of tree
+    int threads = 0;                 ///< at most; 0 for all
+    Index index_base = 0;
+    Schedule schedule = Schedule::accumulated;
+    ErrorControl error_control = ErrorControl::normwise;
+    ProgressCallback progress = nullptr;
+    void* progress_user = nullptr;
+    bool concurrent_callbacks = false;
+};
+
+}  // namespace h2

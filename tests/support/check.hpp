@@ -1,0 +1,53 @@
+// CMocka for C++, with the assertions that our tests share. Include it last: CMocka's macros have common
+// names.
+#pragma once
+
+#include <h2arith.h>
+
+#include <csetjmp>
+#include <cstdarg>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <sstream>
+#include <string>
+
+extern "C" {
+#include <cmocka.h>
+}
+#undef fail  // It clashes with streams and with h2::fail. fail_msg() expands to it, so it goes too.
+#undef fail_msg
+
+namespace test {
+
+/// Fails the running test with the parts as its message.
+template <class... Parts>
+void fail_at(const char* file, int line, const Parts&... parts) {
+    std::ostringstream message;
+    (message << ... << parts);
+    print_error("%s\n", message.str().c_str());
+    _fail(file, line);
+}
+
+inline void check_status(h2_status_t actual, h2_status_t expected, const char* words, const char* file,
+                         int line) {
+    if (actual != expected)
+        fail_at(file, line, "status ", actual, " instead of ", expected, ": ", h2_last_error());
+    if (expected != H2_OK && std::strstr(h2_last_error(), words) == nullptr)
+        fail_at(file, line, "\"", words, "\" is missing from the message: ", h2_last_error());
+}
+
+template <class... Parts>
+void check_at_most(const char* file, int line, double value, double bound, const Parts&... context) {
+    if (!(value <= bound)) fail_at(file, line, value, " is above ", bound, ": ", context...);
+}
+
+}  // namespace test
+
+#define assert_ok(call) test::check_status(call, H2_OK, "", __FILE__, __LINE__)
+/// The call fails with this status, and its message contains these words.
+#define assert_fails(call, status, words) test::check_status(call, status, words, __FILE__, __LINE__)
+/// assert_at_most(value, bound, context...) fails for NaN too, and prints both numbers and the context.
+#define assert_at_most(...) test::check_at_most(__FILE__, __LINE__, __VA_ARGS__)
+/// Registers a test template for both scalar types.
+#define for_both_scalars(name) cmocka_unit_test(name<double>), cmocka_unit_test(name<std::complex<double>>)

@@ -1,0 +1,148 @@
+#include "tests/support/dense.hpp"
+
+#include <cblas.h>
+
+#include <algorithm>
+#include <limits>
+#include <stdexcept>
+
+#define lapack_complex_float std::complex<float>
+#define lapack_complex_double std::complex<double>
+#include <lapacke.h>
+
+#include <h2arith.h>
+
+namespace test {
+namespace {
+
+int count(Index n) { return static_cast<int>(n); }
+int leading(Index rows) { return std::max(1, count(rows)); }
+
+template <class T, class Real, class Cplx, class... Arguments>
+void lapack(Real real, Cplx complex, Arguments... arguments) {
+    lapack_int info = 0;
+    if constexpr (is_complex<T>)
+        info = complex(LAPACK_COL_MAJOR, arguments...);
+    else
+        info = real(LAPACK_COL_MAJOR, arguments...);
+    if (info != 0) throw std::runtime_error("LAPACK returned info = " + std::to_string(info));
+}
+
+/// Returns the singular values, and overwrites A with its left singular vectors.
+template <class T>
+std::vector<double> svd(Dense<T>& a) {
+    std::vector<double> sigma(std::min(a.rows, a.cols)), spare(sigma.size());
+    T* const none = nullptr;
+    lapack<T>(LAPACKE_dgesvd, LAPACKE_zgesvd, 'O', 'N', count(a.rows), count(a.cols), a.values.data(),
+              leading(a.rows), sigma.data(), none, 1, none, 1, spare.data());
+    return sigma;
+}
+
+}  // namespace
+
+template <class T>
+Dense<T> Dense<T>::identity(Index n) {
+    return {n, n, [](Index i, Index j) { return i == j ? 1.0 : 0.0; }};
+}
+
+template <class T>
+Dense<T> Dense<T>::random(Index m, Index n, Generator& generator) {
+    std::normal_distribution<double> normal;
+    return {m, n, [&](Index, Index) {
+                const double re = normal(generator);
+                return scalar<T>(re, normal(generator));
+            }};
+}
+
+template <class T>
+Dense<T> Dense<T>::operator+(const Dense& b) const {
+    return {rows, cols, [&](Index i, Index j) { return (*this)(i, j) + b(i, j); }};
+}
+
+template <class T>
+Dense<T> Dense<T>::operator-(const Dense& b) const {
+    return {rows, cols, [&](Index i, Index j) { return (*this)(i, j) - b(i, j); }};
+}
+
+template <class T>
+Dense<T> Dense<T>::operator*(T factor) const {
+    return {rows, cols, [&](Index i, Index j) { return (*this)(i, j) * factor; }};
+}
+
+template <class T>
+Dense<T> Dense<T>::operator*(const Dense& b) const {
+    if (cols != b.rows) throw std::logic_error("the shapes of a product do not fit");
+    Dense c(rows, b.cols);
+    const auto call = [&](auto gemm, auto one) {
+        gemm(CblasColMajor, CblasNoTrans, CblasNoTrans, count(rows), count(b.cols), count(cols), one, data(),
+             leading(rows), b.data(), leading(b.rows), one, c.data(), leading(rows));
+    };
+    const T one = 1;
+    if constexpr (is_complex<T>)
+        call(cblas_zgemm, &one);
+    else
+        call(cblas_dgemm, one);
+    return c;
+}
+
+template <class T>
+Dense<T> Dense<T>::adjoint() const {
+    return {cols, rows, [&](Index i, Index j) { return conjugate((*this)(j, i)); }};
+}
+
+template <class T>
+Dense<T> Dense<T>::op(std::int32_t which) const {
+    if (which == H2_TRANSPOSE) return {cols, rows, [&](Index i, Index j) { return (*this)(j, i); }};
+    return which == H2_ADJOINT ? adjoint() : *this;
+}
+
+template <class T>
+double Dense<T>::norm() const {
+    if (values.empty()) return 0;
+    if (!std::all_of(values.begin(), values.end(),
+                     [](T x) { return std::isfinite(std::abs(std::real(x)) + std::abs(std::imag(x))); }))
+        return std::numeric_limits<double>::quiet_NaN();
+    if (std::min(rows, cols) <= 64) {
+        Dense a = *this;
+        return svd(a).front();
+    }
+    Generator generator(1);
+    Dense x = random(cols, 16, generator);
+    double largest = 0;
+    for (int step = 0; step < 8; ++step) {
+        Dense y = *this * x;
+        svd(y);
+        x = (y.adjoint() * *this).adjoint();
+        largest = svd(x).front();
+    }
+    return largest;
+}
+
+template <class T>
+Dense<T> Dense<T>::solve(Dense b) const {
+    Dense lu = *this;
+    std::vector<lapack_int> pivots(rows);
+    lapack<T>(LAPACKE_dgesv, LAPACKE_zgesv, count(rows), count(b.cols), lu.values.data(), leading(rows),
+              pivots.data(), b.values.data(), leading(rows));
+    return b;
+}
+
+template <class T>
+std::pair<double, T> Dense<T>::logdet() const {
+    Dense lu = *this;
+    std::vector<lapack_int> pivots(rows);
+    lapack<T>(LAPACKE_dgetrf, LAPACKE_zgetrf, count(rows), count(rows), lu.values.data(), leading(rows),
+              pivots.data());
+    double log_abs = 0;
+    T sign = 1;
+    for (Index i = 0; i < rows; ++i) {
+        log_abs += std::log(std::abs(lu(i, i)));
+        sign *= lu(i, i) / std::abs(lu(i, i)) * (pivots[i] == i + 1 ? 1.0 : -1.0);
+    }
+    return {log_abs, sign};
+}
+
+template struct Dense<double>;
+template struct Dense<Complex>;
+
+}  // namespace test

@@ -1,0 +1,154 @@
+// The dense layer, for every shape of operand, against BLAS and LAPACK.
+#include "dense/lapack.hpp"
+#include "dense/product.hpp"
+#include "dense/qr.hpp"
+#include "dense/triangular.hpp"
+
+#include "tests/support/check.hpp"
+
+using namespace h2;
+
+namespace {
+
+/// A random view with a leading dimension above its rows.
+template <class T>
+struct Operand {
+    Matrix<T> storage;
+    View<T> view;
+
+    Operand(Index rows, Index cols, bool adjoint, Random& random)
+        : storage(random_matrix<T>((adjoint ? cols : rows) + random.below(2), adjoint ? rows : cols, random)),
+          view((adjoint ? adj(storage) : storage).block(0, 0, rows, cols)) {}
+};
+
+template <class T>
+double distance(ConstView<T> a, ConstView<T> b) {
+    double sum = 0;
+    for (Index i = 0; i < a.rows(); ++i)
+        for (Index j = 0; j < a.cols(); ++j) sum += abs2(a.at(i, j) - b.at(i, j));
+    return std::sqrt(sum);
+}
+
+template <class T>
+double orthogonality(ConstView<T> q) {
+    return distance<T>(product(adj(q), q), Matrix<T>::identity(q.cols()));
+}
+
+/// Singular values 1, 1/ratio, 1/ratio², …
+template <class T>
+Matrix<T> graded(Index m, Index n, double ratio, Random& random) {
+    const Index k = std::min(m, n);
+    const Matrix<T> u = qr<T>(random_matrix<T>(m, k, random)).q, v = qr<T>(random_matrix<T>(n, k, random)).q;
+    for (Index j = 0; j < k; ++j) scale(u.col_range(j, 1), std::pow(ratio, -j));
+    return product(u, adj(v));
+}
+
+template <class T>
+void gemm_agrees_with_blas(void** /*state*/) {
+    Random random;
+    for (int trial = 0; trial < 3000; ++trial) {
+        const auto size = [&] { return 1 + random.below(random.below(3) == 0 ? 3 : 75); };
+        const Index m = size(), n = size(), k = size();
+        const Operand<T> a(m, k, (trial & 1) != 0, random), b(k, n, (trial & 2) != 0, random);
+        const Operand<T> c(m, n, (trial & 4) != 0, random);
+        const T alpha = random.centred<T>(), beta = trial % 3 == 0 ? T(0) : random.centred<T>();
+        const Matrix<T> expected(c.view);
+        assert_true(distance(expected, c.view) == 0);
+        lapack::gemm<T>(alpha, a.view, b.view, beta, expected);
+        if (beta == T(0)) c.view.set(0, 0, NAN);
+        gemm(alpha, a.view, b.view, beta, c.view);
+        assert_at_most(distance(expected, c.view), 1e-11, m, " x ", k, " x ", n, " in trial ", trial);
+    }
+}
+
+template <class T>
+void triangular_work_agrees_with_lapack(void** /*state*/) {
+    Random random;
+    for (int trial = 0; trial < 400; ++trial) {
+        const Index n = 1 + random.below(50), k = 1 + random.below(50);
+        const Matrix<T> x = random_matrix<T>(n, 2 * n + 5, random);
+        const Matrix<T> l = product(x, adj(x)), plain = l.clone();
+        assert_int_equal(cholesky(l, 0), n);
+        assert_int_equal(lapack::potrf(plain, 0), n);
+        const Operand<T> b(n, k, (trial & 1) != 0, random);
+        const Matrix<T> expected(b.view);
+        lapack::trsm((trial & 2) != 0 ? adj(plain.view()) : plain.view(), expected);
+        solve_triangular((trial & 2) != 0 ? adj(l.view()) : l.view(), b.view);
+        assert_at_most(distance(expected, b.view), 1e-12, n, " x ", k, " in trial ", trial);
+    }
+}
+
+template <class T>
+void cholesky_reports_the_failed_pivot(void** /*state*/) {
+    for (const auto factor : {cholesky<T>, lapack::potrf<T>})
+        for (const double entry : {0.25, 1.0 + 1e-9}) {
+            const Matrix<T> a = Matrix<T>::identity(9);
+            a(6, 1) = 1;
+            a(6, 6) = entry;
+            assert_int_equal(factor(a, 1e-8), 6);
+            assert_at_most(std::abs(a(6, 6) - (entry - 1)), 1e-15, "pivot");
+        }
+}
+
+template <class T>
+void truncations_meet_their_threshold(void** /*state*/) {
+    Random random;
+    for (const double unit : {1.0, 1e-160, 1e160})
+        for (int digits = 1; digits <= 14; ++digits) {
+            const double tau = 1.2 * std::pow(10.0, -digits);
+            const Matrix<T> c =
+                graded<T>(30 + random.below(40), 30 + random.below(40), std::sqrt(10), random);
+            const Matrix<T> scaled = c.clone();
+            scale(scaled, unit);
+            const QR<T> by_qr = truncated_qr(scaled, unit * tau), by_svd = truncated_svd(scaled, unit * tau);
+            for (const QR<T>* f : {&by_qr, &by_svd}) {
+                scale(f->r, 1 / unit);
+                assert_at_most(distance<T>(product(f->q, f->r), c), 1.05 * tau, "unit ", unit);
+                assert_at_most(orthogonality(f->q), 1e-14, "tau ", tau);
+            }
+            assert_int_equal(by_svd.rank(), 2 * digits);
+            assert_in_range(by_qr.rank(), 2 * digits, 2 * digits + 3);
+        }
+}
+
+template <class T>
+void extension_keeps_the_old_columns(void** /*state*/) {
+    Random random;
+    for (const double tau : {1e-3, 1e-9, 1e-13}) {
+        const Matrix<T> old = qr<T>(random_matrix<T>(60, 7, random)).q, c = graded<T>(60, 25, 10, random);
+        add_product(c, 0.1, old, random_matrix<T>(7, 25, random));
+        Matrix<T> q = old.clone();
+        const Matrix<T> r = extend_range(q, c, tau);
+        assert_true(distance<T>(q.col_range(0, 7), old) == 0);
+        assert_at_most(orthogonality(q), 1e-14, "tau ", tau);
+        assert_at_most(distance<T>(product(q, r), c), 1.05 * tau, "remainder");
+        const Index rank = q.cols();
+        extend_range(q, c, 2 * tau);
+        assert_int_equal(q.cols(), rank);
+    }
+}
+
+template <class T>
+void qr_keeps_small_columns(void** /*state*/) {
+    Random random;
+    const Matrix<T> c = random_matrix<T>(12, 5, random);
+    scale(c.col_range(2, 1), 1e-40);
+    scale(c.col_range(3, 1), 0);
+    const QR<T> f = qr(c);
+    assert_int_equal(f.rank(), 4);
+    assert_at_most(distance<T>(product(f.q, f.r).col_range(2, 2), c.col_range(2, 2)), 1e-54, "small column");
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {
+        for_both_scalars(gemm_agrees_with_blas),
+        for_both_scalars(triangular_work_agrees_with_lapack),
+        for_both_scalars(cholesky_reports_the_failed_pivot),
+        for_both_scalars(truncations_meet_their_threshold),
+        for_both_scalars(extension_keeps_the_old_columns),
+        for_both_scalars(qr_keeps_small_columns),
+    };
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
