@@ -3,6 +3,36 @@
 #include <algorithm>
 
 namespace h2 {
+namespace {
+
+/// The larger diameter of two boxes and their distance, both squared.
+struct Spacing {
+    double diam2, dist2;
+};
+
+/// A box is its lower corner followed by its upper one. `square` is applied to the length from b to a.
+template <class Square>
+Spacing spacing(const double* t, const double* s, int dim, const Square& square) {
+    double t_diam2 = 0, s_diam2 = 0, dist2 = 0;
+    for (int d = 0; d < dim; ++d) {
+        t_diam2 += square(t[dim + d], t[d]);
+        s_diam2 += square(s[dim + d], s[d]);
+        const double gap_begin = std::min(t[dim + d], s[dim + d]);
+        dist2 += square(std::max({t[d], s[d], gap_begin}), gap_begin);
+    }
+    return {std::max(t_diam2, s_diam2), dist2};
+}
+
+/// The same in units of the longest side of a box around both, where squares neither overflow nor vanish.
+[[gnu::cold]] Spacing relative_spacing(const double* t, const double* s, int dim) {
+    double unit = 0;
+    for (int d = 0; d < dim; ++d)
+        unit = std::max(unit, std::max(t[dim + d], s[dim + d]) / 2 - std::min(t[d], s[d]) / 2);
+    if (unit == 0) return {0, 0};
+    return spacing(t, s, dim, [&](double a, double b) { return abs2((a / 2 - b / 2) / unit); });
+}
+
+}  // namespace
 
 Partition::Partition(TreePtr rows, TreePtr cols, const Options& options)
     : rows_(std::move(rows)),
@@ -12,15 +42,13 @@ Partition::Partition(TreePtr rows, TreePtr cols, const Options& options)
 
 BlockKind Partition::kind(const Cluster& t, const Cluster& s) const {
     if ((square_ && t.id == s.id) || rows_->dim != cols_->dim) return near_kind(t, s);
-    const double *t_low = rows_->lower(t), *t_high = rows_->upper(t);
-    const double *s_low = cols_->lower(s), *s_high = cols_->upper(s);
-    double t_diam2 = 0, s_diam2 = 0, dist2 = 0;
-    for (int d = 0; d < rows_->dim; ++d) {
-        t_diam2 += abs2(t_high[d] - t_low[d]);
-        s_diam2 += abs2(s_high[d] - s_low[d]);
-        dist2 += abs2(std::max({0.0, t_low[d] - s_high[d], s_low[d] - t_high[d]}));
+    const double *t_box = rows_->lower(t), *s_box = cols_->lower(s);
+    Spacing is = spacing(t_box, s_box, rows_->dim, [](double a, double b) { return abs2(a - b); });
+    if (const double size2 = is.diam2 + is.dist2; size2 < 1e-200 || size2 > 1e200) {
+        is = relative_spacing(t_box, s_box, rows_->dim);
+        if (square_ && is.diam2 == 0) return BlockKind::far;
     }
-    return dist2 > 0 && std::max(t_diam2, s_diam2) <= eta_ * eta_ * dist2 ? BlockKind::far : near_kind(t, s);
+    return is.dist2 > 0 && is.diam2 <= eta_ * eta_ * is.dist2 ? BlockKind::far : near_kind(t, s);
 }
 
 }  // namespace h2

@@ -34,7 +34,8 @@ public:
     /// Whether rows and columns have the same clusters. A diagonal block is then never far.
     bool is_square() const { return square_; }
 
-    /// Far if the boxes are apart and max(diam t, diam s) ≤ eta dist(t, s).
+    /// Far if the boxes are apart and max(diam t, diam s) ≤ eta dist(t, s). In a square partition, so are two
+    /// different clusters at one and the same point: a kernel is constant there.
     BlockKind kind(const Cluster& t, const Cluster& s) const;
 
     /// Also far if t and s are different domains. That suits a sparse matrix and its triangular factors,

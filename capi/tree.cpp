@@ -1,0 +1,28 @@
+// Cluster trees.
+#include "capi/arguments.hpp"
+#include "tree/builder.hpp"
+
+using namespace h2;
+using namespace h2::capi;
+
+namespace {
+
+void check_points(Index n, int32_t dim, const double* points) {
+    require(dim > 0, "dim is ", dim, "; points need at least one coordinate");
+    require(points != nullptr || n == 0, "points is NULL");
+    for (Index i = 0; i < n * dim; ++i)
+        if (!is_finite(points[i]))
+            fail(Status::not_finite, "points[", i, "] is ", points[i], "; all coordinates must be finite");
+}
+
+}  // namespace
+
+h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points, const h2_options_t* options,
+                                h2_tree_t** out) {
+    return create(__func__, out, [&] {
+        check_points(count(n, "n"), dim, points);
+        return tree_from_points(n, dim, points, or_default(options));
+    });
+}
+
+void h2_tree_destroy(h2_tree_t* tree) { delete tree; }

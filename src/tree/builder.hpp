@@ -1,0 +1,55 @@
+// Grows a cluster tree from its root.
+#pragma once
+
+#include "support/progress.hpp"
+#include "tree/arrangement.hpp"
+
+namespace h2 {
+
+/// How far the support of each index extends from its point, on either side.
+struct Supports {
+    std::vector<float> reach;   ///< per index and axis, the longest edge in units of `scale`
+    std::vector<double> scale;  ///< per axis
+};
+
+/// Clusters go by id here, because they move until the tree is finished.
+class TreeBuilder {
+public:
+    /// Starts with a root over a copy of the points.
+    TreeBuilder(Index n, int dim, const double* points, const Options& options);
+
+    Arrangement& arrangement() { return arrangement_; }
+    const std::vector<Cluster>& clusters() const { return tree_->clusters; }
+    Positions positions(int id) const { return {clusters()[id].begin, clusters()[id].end()}; }
+
+    /// The bound on the depth, 2 ⌈log₂ n⌉ + 4.
+    int levels() const { return 2 * halvings(tree_->size()) + 4; }
+
+    /// Appends a son, which starts where its elder brother ends. Brothers are added one after the other.
+    int add_son(int father, Index size, bool domain);
+
+    /// Bisects a cluster down to leaves, within `levels` levels, and orders the leaves' points.
+    void bisect(int id, Index leaf_size, int levels);
+
+    /// Reports that a leaf has been reached.
+    void reached(int id) { progress_.advance(clusters()[id].size); }
+
+    /// Links the clusters and gives them boxes around their points, or around the supports if there are any.
+    TreePtr finish(bool has_points, const Supports* supports);
+
+private:
+    void link();
+    void enclose_leaf(const Cluster& t, const Supports* supports);
+    void enclose_sons(const Cluster& t);
+
+    std::shared_ptr<ClusterTree> tree_;
+    std::vector<std::int32_t> fathers_;
+    Arrangement arrangement_;
+    std::optional<double> eta_;
+    Progress progress_;
+};
+
+/// Geometric clusters of n finite points in dim ≥ 1 dimensions. Cost: O(dim n log n) for any distribution.
+TreePtr tree_from_points(Index n, int dim, const double* points, const Options& options);
+
+}  // namespace h2
