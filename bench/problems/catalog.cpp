@@ -1,0 +1,39 @@
+#include "problems/catalog.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "cli/text_file.hpp"
+
+namespace h2::bench {
+namespace {
+
+Problem from_file(const std::string& path, Index n) {
+    std::string name = cli::lower_case(path);
+    if (name.ends_with(".gz")) name.resize(name.size() - 3);
+    const auto read = name.ends_with(".mtx")   ? matrix_market
+                      : name.ends_with(".obj") ? mesh
+                      : name.ends_with(".csv") ? places
+                                               : nullptr;
+    if (read == nullptr)
+        throw std::invalid_argument(
+            "unknown problem '" + path +
+            "'; give fem2d, fem3d, bem2d, circle, sphere, cloud, or a .mtx, .obj or .csv file");
+    if (n != 0) throw std::invalid_argument("a file sets its own size; leave the size out");
+    return read(path);
+}
+
+}  // namespace
+
+Problem make_problem(const std::string& name, Index n) {
+    const Index size = n == 0 ? 16384 : n;
+    if (name == "fem2d") return fem2d(n == 0 ? 127 : std::llround(std::sqrt(n)));
+    if (name == "fem3d") return fem3d(n == 0 ? 31 : std::llround(std::cbrt(n)));
+    if (name == "bem2d") return bem2d(size);
+    if (name == "circle") return circle(size);
+    if (name == "sphere") return sphere(size);
+    if (name == "cloud") return cloud(size);
+    return from_file(name, n);
+}
+
+}  // namespace h2::bench

@@ -1,0 +1,82 @@
+// The Matrix Market samples of other projects, in ../shared/data/formats. Skipped when that folder is absent.
+// The expected counts are those of ../shared/data/SOURCES.md.
+#include <algorithm>
+
+#include "cli/matrix_market.hpp"
+#include "tests/programs/fixture.hpp"
+
+namespace {
+
+using h2::cli::Entry;
+using h2::cli::read_matrix_market;
+
+constexpr const char* folder = H2_SHARED_DATA "/formats/";
+
+std::string sample(const char* name) { return std::string(folder) + name + ".mtx"; }
+
+void reads_the_sound_samples(void**) {
+    if (!std::filesystem::exists(folder)) skip();
+    const struct {
+        const char* name;
+        int rows, columns, nonzeros;
+    } samples[] = {
+        {"matrix_array_complex_general", 3, 2, 6},
+        {"matrix_array_integer_general", 3, 2, 6},
+        {"matrix_array_real_general", 3, 2, 6},
+        {"matrix_coordinate_complex_general", 3, 3, 3},
+        {"matrix_coordinate_integer_general", 3, 3, 3},
+        {"matrix_coordinate_pattern_general", 3, 3, 3},
+        {"matrix_coordinate_pattern_symmetric", 3, 3, 5},
+        {"matrix_coordinate_real_general", 3, 3, 3},
+        {"matrix_coordinate_real_symmetric", 3, 3, 5},
+        {"nist_ex1", 5, 5, 8},
+        {"nist_ex1_freeformat", 5, 5, 8},
+        {"nist_ex1_more_freeformat", 5, 5, 8},
+        {"windows_lineendings_nist_ex1_more_freeformat", 5, 5, 8},
+        {"permissive_lines_indented", 1, 1, 1},
+        {"row_3by4", 3, 4, 4},
+        {"coordinate_symmetric_row_general_dup", 3, 3, 5},
+        {"coordinate_symmetric_row_general_zero", 3, 3, 5},
+        {"array_hermitian", 3, 3, 9},
+        {"array_skew-symmetric", 3, 3, 6},
+        {"array_symmetric", 3, 3, 9},
+        {"comments_full", 3, 3, 9},
+        {"empty", 3, 4, 0},
+        {"full_symmetric", 4, 4, 16},
+        {"matrix_int64", 7, 7, 11},
+        {"west0067_jumbled", 67, 67, 294},
+        {"LFAT5", 14, 14, 46},
+        {"karate", 34, 34, 156},
+    };
+    for (const auto& [name, rows, columns, nonzeros] : samples) {
+        const auto a = read_matrix_market(sample(name));
+        const auto count =
+            std::count_if(a.entries.begin(), a.entries.end(), [](const Entry& e) { return e.value != 0.0; });
+        if (a.rows != rows || a.columns != columns || count != nonzeros)
+            test::fail_at(__FILE__, __LINE__, "misread: ", name);
+    }
+}
+
+void refuses_the_unsound_samples(void**) {
+    if (!std::filesystem::exists(folder)) skip();
+    for (const auto& [name, cause] : {
+             std::pair{"matrix_coordinate_complex_hermitian", ":6: the banner says hermitian"},
+             std::pair{"matrix_coordinate_real_skew-symmetric", ":6: the banner says skew-symmetric"},
+             std::pair{"comments_west0067", ":6: the value 'nan' is not finite"},
+             std::pair{"skew_fp64", ":4: the value 'inf' is not finite"},
+         }) {
+        const std::string message = test::refusal(read_matrix_market, sample(name));
+        if (!message.starts_with(sample(name) + cause))
+            test::fail_at(__FILE__, __LINE__, name, ": ", message);
+    }
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {
+        cmocka_unit_test(reads_the_sound_samples),
+        cmocka_unit_test(refuses_the_unsound_samples),
+    };
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
