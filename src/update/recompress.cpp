@@ -1,0 +1,195 @@
+#include "update/recompress.hpp"
+
+#include <numeric>
+
+namespace h2 {
+namespace {
+
+template <class T>
+int side_count(const H2Matrix<T>& a) {
+    return a.hermitian ? 1 : 2;
+}
+
+/// The part of a pair of Rebased that serves one side of A.
+template <class T>
+const Rebased<T>& of_side(const std::array<Rebased<T>, 2>& pair, const H2Matrix<T>& a, Side side) {
+    return pair[a.hermitian ? row_side : side];
+}
+
+template <class T>
+Rebased<T> of_rank_zero(const ClusterTree& tree) {
+    return {ClusterBasis<T>(tree), std::vector<Matrix<T>>(tree.clusters.size())};
+}
+
+/// V̂_t: D V_t in the new bases of the sons of t.
+template <class T>
+Matrix<T> projected(const Cluster& t, const ClusterBasis<T>& v, const double* scale, const Rebased<T>& q) {
+    if (!t.is_leaf())
+        return in_new_sons<T>(
+            t, v.rank(t), [&](int i) { return &q.change[t.part(i).id]; },
+            [&](int i) { return v.transfer(t, i); });
+    Matrix<T> leaf(v.stacked(t));
+    if (scale != nullptr) scale_rows(leaf, scale + t.begin);
+    return leaf;
+}
+
+template <class T>
+void keep(const Cluster& t, QR<T> f, Rebased<T>& q) {
+    q.basis.storage(t) = std::move(f.q);
+    q.change[t.id] = std::move(f.r);
+}
+
+template <class T>
+void orthonormalize_below(const Cluster& t, const ClusterBasis<T>& v, const double* scale, Rebased<T>& q) {
+    for (const Cluster& son : t.sons()) orthonormalize_below(son, v, scale, q);
+    if (v.rank(t) > 0) keep(t, qr<T>(projected(t, v, scale, q)), q);
+}
+
+/// The paper's row(t) for every cluster t of one side: its far blocks, turned so that t gives their rows.
+template <class T>
+class BlockRows {
+public:
+    BlockRows(const H2Matrix<T>& a, Side side) : first_(a.partition.tree(side)->cluster_count() + 2) {
+        const auto for_each_far = [&](const auto& visit) {
+            for_each_block(a.root.get(), [&](const Block<T>& b) {
+                if (b.kind != BlockKind::far || b.entries.empty()) return;
+                visit(BlockRef<T>(&b, side == col_side, false));
+                if (a.hermitian) visit(BlockRef<T>(&b, true, false));
+            });
+        };
+        for_each_far([&](BlockRef<T> b) { ++first_[b.t().id + 2]; });
+        std::partial_sum(first_.begin(), first_.end(), first_.begin());
+        blocks_.resize(first_.back());
+        for_each_far([&](BlockRef<T> b) { blocks_[first_[b.t().id + 1]++] = b; });
+    }
+
+    std::span<const BlockRef<T>> of(const Cluster& t) const {
+        return {blocks_.data() + first_[t.id], blocks_.data() + first_[t.id + 1]};
+    }
+
+private:
+    std::vector<Index> first_;
+    std::vector<BlockRef<T>> blocks_;
+};
+
+/// Truncates the basis of one side in one depth-first pass: weights on the way down, bases on the way up.
+template <class T>
+struct BasisTruncation {
+    const ClusterBasis<T>& v;  ///< D V is orthonormal
+    const double* scale;
+    const Rebased<T>*own, *opposite;  ///< If set, they lead from A's bases to `v` and its counterpart.
+    BlockRows<T> rows;
+    const Truncation& truncation;
+    Rebased<T> q;
+
+    Matrix<T> weight(const Cluster& t, ConstView<T> inherited) const {
+        List<Matrix<T>> rewritten;
+        List<ConstView<T>> couplings;
+        couplings.reserve(rows.of(t).size());
+        for (const BlockRef<T>& b : rows.of(t)) {
+            if (own != nullptr)  // Formed as its adjoint, which is how cluster_weight() stacks it.
+                rewritten.push_back(
+                    product<T>(opposite->change[b.s().id], adj(b.entries()), adj(own->change[t.id])));
+            couplings.push_back(own != nullptr ? adj(rewritten.back().view()) : b.entries());
+        }
+        return cluster_weight(inherited, couplings, v.rank(t), truncation);
+    }
+
+    void run(const Cluster& t, ConstView<T> inherited) {
+        const Matrix<T> b = v.rank(t) > 0 ? weight(t, inherited) : Matrix<T>();
+        for (int i = 0; i < t.son_count; ++i)
+            run(t.part(i),
+                b.empty() ? Matrix<T>() : inherited_weight<T>(b, t.part(i), v.transfer(t, i), truncation));
+        if (v.rank(t) > 0) keep(t, truncate_cluster<T>(projected(t, v, scale, q), b, truncation), q);
+    }
+};
+
+template <class T>
+std::array<Rebased<T>, 2> orthonormal_bases(const H2Matrix<T>& a, const Scaling& scaling) {
+    std::array<Rebased<T>, 2> q;
+    for (int i = 0; i < side_count(a); ++i)
+        q[i] = orthonormalize(*a.partition.tree(Side(i)), a.bases[i], scaling[i]);
+    return q;
+}
+
+/// S_ts = R_t S_ts R_sᴴ. All that can fail comes before the first change to A.
+template <class T>
+void change_bases(H2Matrix<T>& a, std::array<Rebased<T>, 2> q) {
+    const auto &row_change = q[row_side].change, &col_change = of_side(q, a, col_side).change;
+    std::vector<std::pair<Block<T>*, Matrix<T>>> couplings;
+    for_each_block(a.root.get(), [&](Block<T>& b) {
+        if (b.kind == BlockKind::far)
+            couplings.emplace_back(&b, product<T>(row_change[b.t->id], b.entries, adj(col_change[b.s->id])));
+    });
+    for (auto& [block, coupling] : couplings) block->entries.swap(coupling);
+    for (int i = 0; i < side_count(a); ++i) a.bases[i] = std::move(q[i].basis);
+}
+
+/// A = D_r A D_c for a dense block. The diagonal block of a Hermitian matrix stays exactly Hermitian.
+template <class T>
+void scale_dense(Block<T>& b, const Scaling& scaling) noexcept {
+    const auto factor = [&](Side side, Index i) {
+        return scaling[side] != nullptr ? scaling[side][b.cluster(side).begin + i] : 1.0;
+    };
+    for (Index j = 0; j < b.entries.cols(); ++j)
+        for (Index i = 0; i < b.entries.rows(); ++i)
+            b.entries(i, j) *= factor(row_side, i) * factor(col_side, j);
+}
+
+}  // namespace
+
+template <class T>
+Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, const double* scale) {
+    Rebased<T> q = of_rank_zero<T>(tree);
+    orthonormalize_below(tree.root(), v, scale, q);
+    return q;
+}
+
+template <class T>
+std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
+                                          const Truncation& truncation, bool orthonormal) {
+    std::array<Rebased<T>, 2> exact, truncated;
+    if (!orthonormal) exact = orthonormal_bases(a, scaling);
+    for (int i = 0; i < side_count(a); ++i) {
+        const auto side = Side(i);
+        const ClusterTree& tree = *a.partition.tree(side);
+        BasisTruncation<T> pass{orthonormal ? a.basis(side) : exact[side].basis,
+                                orthonormal ? scaling[side] : nullptr,
+                                orthonormal ? nullptr : &exact[side],
+                                &of_side(exact, a, other(side)),
+                                BlockRows<T>(a, side),
+                                truncation,
+                                of_rank_zero<T>(tree)};
+        pass.run(tree.root(), {});
+        truncated[side] = std::move(pass.q);
+        for (Index id = 0; !orthonormal && id < tree.cluster_count(); ++id)
+            truncated[side].change[id] = product<T>(truncated[side].change[id], exact[side].change[id]);
+    }
+    return truncated;
+}
+
+template <class T>
+void orthonormalize(H2Matrix<T>& a, const Scaling& scaling) {
+    change_bases(a, orthonormal_bases(a, scaling));
+    const Scaling both{scaling[row_side], scaling[a.hermitian ? row_side : col_side]};
+    if (both == Scaling{}) return;
+    for_each_block(a.root.get(), [&](Block<T>& b) {
+        if (b.kind == BlockKind::dense) scale_dense(b, both);
+    });
+}
+
+template <class T>
+void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal) {
+    change_bases(a, truncated_bases(a, {}, truncation, orthonormal));
+}
+
+#define H2_INSTANTIATE(T)                                                                          \
+    template Rebased<T> orthonormalize(const ClusterTree&, const ClusterBasis<T>&, const double*); \
+    template std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>&, const Scaling&,         \
+                                                       const Truncation&, bool);                   \
+    template void orthonormalize(H2Matrix<T>&, const Scaling&);                                    \
+    template void recompress(H2Matrix<T>&, const Truncation&, bool);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2

@@ -1,0 +1,44 @@
+// New orthonormal bases for a whole matrix: exact ones by QR, or truncated ones of lower rank.
+// Everything here costs O(n k²), and a failure leaves the matrix as it was.
+#pragma once
+
+#include "matrix/h2_matrix.hpp"
+#include "update/truncation.hpp"
+
+namespace h2 {
+
+/// An orthonormal nested basis Q that replaces D V.
+template <class T>
+struct Rebased {
+    ClusterBasis<T> basis;
+    std::vector<Matrix<T>> change;  ///< by cluster id: Q_tᴴ D V_t
+};
+
+/// By Side, a diagonal matrix D in the tree's order, or NULL for the identity. A Hermitian matrix uses the
+/// first for both sides.
+using Scaling = std::array<const double*, 2>;
+
+/// D V_t = Q_t change[t], up to rounding. These changes are the paper's basis weights.
+template <class T>
+Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, const double* scale);
+
+/// Bases of low rank for the far blocks of D_r A D_c; only the first if A is Hermitian.
+/// `orthonormal` says that D_r V and D_c W are, which saves computing their basis weights.
+template <class T>
+std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
+                                          const Truncation& truncation, bool orthonormal);
+
+/// A = D_r A D_c, with orthonormal bases.
+template <class T>
+void orthonormalize(H2Matrix<T>& a, const Scaling& scaling = {});
+
+/// Projects A onto its truncated bases. It leaves `a.tolerance` to the caller.
+template <class T>
+void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal = true);
+
+/// (A + Aᴴ)/2 for a square partition, exactly, with one orthonormal basis. Where the two triangles of A have
+/// different blocks, it has the finer ones.
+template <class T>
+H2Matrix<T> hermitian_part(const H2Matrix<T>& a);
+
+}  // namespace h2
