@@ -80,6 +80,7 @@ struct BasisTruncation {
     const Rebased<T>*own, *opposite;  ///< If set, they lead from A's bases to `v` and its counterpart.
     BlockRows<T> rows;
     const Truncation& truncation;
+    Progress* progress;
     Rebased<T> q;
 
     Matrix<T> weight(const Cluster& t, ConstView<T> inherited) const {
@@ -101,6 +102,7 @@ struct BasisTruncation {
             run(t.part(i),
                 b.empty() ? Matrix<T>() : inherited_weight<T>(b, t.part(i), v.transfer(t, i), truncation));
         if (v.rank(t) > 0) keep(t, truncate_cluster<T>(projected(t, v, scale, q), b, truncation), q);
+        if (progress != nullptr && t.is_leaf()) progress->advance(t.size);
     }
 };
 
@@ -147,7 +149,8 @@ Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, con
 
 template <class T>
 std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
-                                          const Truncation& truncation, bool orthonormal) {
+                                          const Truncation& truncation, bool orthonormal,
+                                          Progress* progress) {
     std::array<Rebased<T>, 2> exact, truncated;
     if (!orthonormal) exact = orthonormal_bases(a, scaling);
     for (int i = 0; i < side_count(a); ++i) {
@@ -159,6 +162,7 @@ std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& s
                                 &of_side(exact, a, other(side)),
                                 BlockRows<T>(a, side),
                                 truncation,
+                                progress,
                                 of_rank_zero<T>(tree)};
         pass.run(tree.root(), {});
         truncated[side] = std::move(pass.q);
@@ -179,16 +183,16 @@ void orthonormalize(H2Matrix<T>& a, const Scaling& scaling) {
 }
 
 template <class T>
-void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal) {
-    change_bases(a, truncated_bases(a, {}, truncation, orthonormal));
+void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal, Progress* progress) {
+    change_bases(a, truncated_bases(a, {}, truncation, orthonormal, progress));
 }
 
 #define H2_INSTANTIATE(T)                                                                          \
     template Rebased<T> orthonormalize(const ClusterTree&, const ClusterBasis<T>&, const double*); \
     template std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>&, const Scaling&,         \
-                                                       const Truncation&, bool);                   \
+                                                       const Truncation&, bool, Progress*);        \
     template void orthonormalize(H2Matrix<T>&, const Scaling&);                                    \
-    template void recompress(H2Matrix<T>&, const Truncation&, bool);
+    template void recompress(H2Matrix<T>&, const Truncation&, bool, Progress*);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "matrix/h2_matrix.hpp"
+#include "support/progress.hpp"
 #include "update/truncation.hpp"
 
 namespace h2 {
@@ -24,9 +25,11 @@ Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, con
 
 /// Bases of low rank for the far blocks of D_r A D_c; only the first if A is Hermitian.
 /// `orthonormal` says that D_r V and D_c W are, which saves computing their basis weights.
+/// Progress is in rows and columns.
 template <class T>
 std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
-                                          const Truncation& truncation, bool orthonormal);
+                                          const Truncation& truncation, bool orthonormal,
+                                          Progress* progress = nullptr);
 
 /// A = D_r A D_c, with orthonormal bases.
 template <class T>
@@ -34,7 +37,8 @@ void orthonormalize(H2Matrix<T>& a, const Scaling& scaling = {});
 
 /// Projects A onto its truncated bases. It leaves `a.tolerance` to the caller.
 template <class T>
-void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal = true);
+void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal = true,
+                Progress* progress = nullptr);
 
 /// (A + Aᴴ)/2 for a square partition, exactly, with one orthonormal basis. Where the two triangles of A have
 /// different blocks, it has the finer ones.

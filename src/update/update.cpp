@@ -1,0 +1,134 @@
+#include "update/update.hpp"
+
+#include "update/local_update.hpp"
+#include "update/magnitude.hpp"
+#include "update/recompress.hpp"
+
+namespace h2 {
+namespace {
+
+/// How many times tolerance · norm a call may drop; the promise is 10. Updates come in long series, and their
+/// errors add up.
+constexpr double recompression_share = 5, update_share = 1;
+
+/// An update as Q_x C Q_yᴴ, with orthonormal Q_x and Q_y. A Hermitian one has no Q_y of its own.
+template <class T>
+struct Condensed {
+    Matrix<T> x, core, y;
+    bool hermitian;
+};
+
+/// The rounding error to be expected in X Yᴴ and in its inner products with unit vectors.
+template <class T>
+double rounding_level(ConstView<T> x, ConstView<T> y) {
+    double size = 0;
+    for (Index j = 0; j < x.cols(); ++j)
+        size = std::hypot(size, norm(x.col_range(j, 1)) * norm(y.col_range(j, 1)));
+    if (!(size < epsilon * std::numeric_limits<double>::max()))
+        fail(Status::not_finite, "the product of x and y overflows; scale them down");
+    return epsilon * (16 + std::sqrt(x.rows())) * size;
+}
+
+/// With X = Q R and P = Y Rᴴ, the update Q Pᴴ is Hermitian exactly if P = Q (Pᴴ Q).
+template <class T>
+Condensed<T> condense(ConstView<T> x, ConstView<T> y, bool try_hermitian) {
+    const double rounding = rounding_level(x, y);
+    QR<T> left = qr(x);
+    const Matrix<T> p = product<T>(y, adj(left.r));
+    if (try_hermitian) {
+        const Matrix<T> c = product<T>(adj(p), left.q), defect = p.clone();
+        add_product<T>(defect, -1, left.q, c);
+        if (norm<T>(defect) <= rounding) {
+            Matrix<T> mean(adj(c));
+            add(mean, 1, c), scale(mean, 0.5);
+            return {std::move(left.q), std::move(mean), {}, true};
+        }
+    }
+    QR<T> right = qr<T>(p);
+    return {std::move(left.q), Matrix<T>(adj(right.r)), std::move(right.q), false};
+}
+
+/// Of X C Yᴴ for orthonormal X and Y. Its largest entry is sought in its longest row.
+template <class T>
+Magnitude magnitude(ConstView<T> x, ConstView<T> c, ConstView<T> y) {
+    const double unit = norm_from_below(c);
+    const Matrix<T> rows = product(adj(c), adj(x));
+    scale(rows, 1 / unit);
+    List<double> lengths(rows.cols());
+    squared_column_norms<T>(rows, lengths.data());
+    const Index longest = std::max_element(lengths.begin(), lengths.end()) - lengths.begin();
+    return {unit * max_abs<T>(product<T>(y, rows.col_range(longest, 1))), unit};
+}
+
+/// Of the blocks that the update meets, and of the diagonal blocks of the leaves that it touches.
+template <class T>
+Magnitude magnitude(const H2Matrix<T>& a, const Patch<T>& x, const Patch<T>& y) {
+    Magnitude near;
+    for_each_touched(a.root, a.partition.rows().root(), a.partition.cols().root(), x.root(), y.root(),
+                     [&](const auto& slot, const Cluster& t, const Cluster& s, auto* row, auto* col) {
+                         const bool diagonal = a.partition.is_square() && t.id == s.id;
+                         if (slot && (diagonal || (row && col))) near.include(magnitude(*slot));
+                     });
+    return near;
+}
+
+/// The bases above the update keep the tolerance, and stay orthonormal to rounding.
+UpdateRule rule_for(const Magnitude& size, Index clusters, const Options& options) {
+    const Truncation truncation = size.truncation(options, clusters, update_share);
+    const double drift = std::clamp(options.tolerance / std::sqrt(clusters), 1e-14, 1e-10);
+    const double least = truncation.control == ErrorControl::normwise ? size.norm : 1;
+    return {truncation, std::max(truncation.threshold / drift, least)};
+}
+
+template <class T>
+void update(H2Matrix<T>& a, std::span<const std::int32_t> rows, const Condensed<T>& term,
+            std::span<const std::int32_t> cols, const Options& options) {
+    Patch<T> x(a.partition.rows(), rows, term.x);
+    std::optional<Patch<T>> own_y;
+    Patch<T>& y = a.hermitian ? x : own_y.emplace(a.partition.cols(), cols, term.y);
+    Magnitude size = magnitude(a, x, y);
+    size.include(magnitude<T>(x.x(), term.core, y.x()));
+    Progress progress(options, "update", length(rows) + (a.hermitian ? 0 : length(cols)));
+    const UpdateRule rule = rule_for(size, x.cluster_count() + y.cluster_count(), options);
+    if (add_low_rank<T>(a, x, term.core, y, rule, &progress))
+        a.tolerance = std::max(a.tolerance, options.tolerance);
+}
+
+}  // namespace
+
+template <class T>
+void update(AnyMatrix<T>& a, const ScatteredRows<T>& x, const ScatteredRows<T>& y, const Options& options) {
+    if (x.values.empty() || y.values.empty()) return;
+    const Condensed<T> term = condense<T>(x.values, y.values, a.hermitian() && x.positions == y.positions);
+    if (max_abs<T>(term.core) <= std::numeric_limits<double>::min()) return;
+    if (a.blocks() != nullptr && a.hermitian() == term.hermitian)
+        return update(*a.blocks(), x.positions, term, y.positions, options);
+
+    H2Matrix<T> converted = a.sparse() != nullptr ? to_blocks(*a.sparse()) : a.blocks()->general();
+    if (converted.hermitian != term.hermitian) converted = converted.general();
+    update(converted, x.positions, term, y.positions, options);
+    a = std::move(converted);
+}
+
+template <class T>
+void recompress(AnyMatrix<T>& any, const Options& options) {
+    if (any.blocks() == nullptr) return;
+    H2Matrix<T>& a = *any.blocks();
+    Progress progress(options, "recompression", a.rows() + (a.hermitian ? 0 : a.cols()));
+    Magnitude size = magnitude(a);
+    if (options.error_control == ErrorControl::normwise) size.include({0, norm_from_below(a)});
+    Index clusters = 0;
+    for (const Side side : {row_side, col_side})
+        for (const Cluster& t : a.partition.tree(side)->clusters) clusters += a.basis(side).rank(t) > 0;
+    if (!is_finite(size.norm)) fail(Status::not_finite, "the norm of a overflows; scale it down");
+    recompress(a, size.truncation(options, clusters, recompression_share), true, &progress);
+    if (clusters > 0) a.tolerance = std::max(a.tolerance, options.tolerance);
+}
+
+#define H2_INSTANTIATE(T)                                                                                  \
+    template void update(AnyMatrix<T>&, const ScatteredRows<T>&, const ScatteredRows<T>&, const Options&); \
+    template void recompress(AnyMatrix<T>&, const Options&);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2
