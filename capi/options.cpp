@@ -38,6 +38,13 @@ h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base) {
                    [&] { open(options, "options").index_base = constant(base, 1, "base", "0 or 1"); });
 }
 
+h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control) {
+    return guarded(__func__, [&] {
+        open(options, "options").error_control = static_cast<ErrorControl>(
+            constant(control, H2_BLOCK_RELATIVE, "control", "H2_NORMWISE or H2_BLOCK_RELATIVE"));
+    });
+}
+
 h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user) {
     return guarded(__func__, [&] {
         open(options, "options").progress = progress;

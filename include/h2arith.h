@@ -97,6 +97,9 @@ H2_API h2_status_t h2_options_set_leaf_size(h2_options_t* options, int32_t size)
 H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads);
 /* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
 H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
+/* H2_NORMWISE, the default, or H2_BLOCK_RELATIVE: each low-rank block keeps the tolerance relative to its own
+ * norm, down to the rounding error of the largest blocks. It applies to updates, recompression and H2_EAGER. */
+H2_API h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control);
 /* NULL turns reports off. */
 H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
 /* Callbacks run on the calling thread alone, unless this allows otherwise. */
