@@ -1,6 +1,7 @@
 // Cluster trees.
 #include "capi/arguments.hpp"
 #include "tree/builder.hpp"
+#include "tree/dissection.hpp"
 
 using namespace h2;
 using namespace h2::capi;
@@ -22,6 +23,16 @@ h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points, co
     return create(__func__, out, [&] {
         check_points(count(n, "n"), dim, points);
         return tree_from_points(n, dim, points, or_default(options));
+    });
+}
+
+h2_status_t h2_tree_from_graph(int64_t n, const int64_t* row_start, const int64_t* columns, int32_t dim,
+                               const double* points, const h2_options_t* options, h2_tree_t** out) {
+    return create(__func__, out, [&] {
+        const Pattern<int64_t> pattern{count(n, "n"), row_start, columns, or_default(options).index_base};
+        pattern.check();
+        if (dim != 0 || points != nullptr) check_points(n, dim, points);
+        return tree_from_graph(pattern, dim, points, or_default(options));
     });
 }
 

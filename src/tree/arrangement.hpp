@@ -36,6 +36,9 @@ public:
         : dim_(tree.dim), order_(tree.order.data()), points_(tree.points.data()), box_(Index{2} * dim_) {}
 
     std::int32_t index(Index at) const { return order_[at]; }
+    std::span<const std::int32_t> indices(Positions range) const {
+        return {order_ + range.begin, order_ + range.end};
+    }
     double coordinate(Index at, int axis) const { return points_[at * dim_ + axis]; }
 
     void swap(Index a, Index b) {

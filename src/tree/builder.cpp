@@ -10,8 +10,9 @@ namespace {
 std::shared_ptr<ClusterTree> root_over(Index n, int dim, const double* points) {
     auto tree = std::make_shared<ClusterTree>();
     tree->dim = dim;
+    reserve_large(tree->points, n * dim);
     tree->points.assign(points, points + n * dim);
-    tree->order.resize(n);
+    tree->order = large_vector<std::int32_t>(n);
     std::iota(tree->order.begin(), tree->order.end(), 0);
     tree->clusters.push_back({.size = narrow(n)});
     return tree;
@@ -78,7 +79,7 @@ void TreeBuilder::link() {
         all[id].father = &all[fathers_[id]];
         all[fathers_[id]].first_son = &all[id];
     }
-    tree_->position.resize(tree_->size());
+    tree_->position = large_vector<std::int32_t>(tree_->size());
     for (std::int32_t at = 0; at < tree_->size(); ++at) tree_->position[tree_->order[at]] = at;
 }
 
@@ -86,11 +87,9 @@ void TreeBuilder::enclose_leaf(const Cluster& t, const Supports* supports) {
     constexpr double largest = std::numeric_limits<double>::max();
     const Index dim = tree_->dim;
     for (Index d = 0; d < dim && t.size > 0; ++d) {
-        const double half = supports != nullptr ? supports->scale[d] / 2 : 0;
         double low = largest, high = -largest;
         for (Index at = t.begin; at < t.end(); ++at) {
-            const double margin =
-                supports != nullptr ? half * supports->reach[tree_->order[at] * dim + d] : 0;
+            const double margin = supports != nullptr ? supports->reach(tree_->order[at], d) / 2 : 0;
             low = std::min(low, tree_->point(at)[d] - margin);
             high = std::max(high, tree_->point(at)[d] + margin);
         }
@@ -112,7 +111,7 @@ void TreeBuilder::enclose_sons(const Cluster& t) {
 
 TreePtr TreeBuilder::finish(bool has_points, const Supports* supports) {
     link();
-    tree_->boxes.resize(2 * tree_->cluster_count() * tree_->dim);
+    tree_->boxes = large_vector<double>(2 * tree_->cluster_count() * tree_->dim);
     for (auto t = clusters().rbegin(); t != clusters().rend(); ++t)
         t->is_leaf() ? enclose_leaf(*t, supports) : enclose_sons(*t);
     tree_->has_points = has_points;

@@ -2,15 +2,9 @@
 #pragma once
 
 #include "support/progress.hpp"
-#include "tree/arrangement.hpp"
+#include "tree/supports.hpp"
 
 namespace h2 {
-
-/// How far the support of each index extends from its point, on either side.
-struct Supports {
-    std::vector<float> reach;   ///< per index and axis, the longest edge in units of `scale`
-    std::vector<double> scale;  ///< per axis
-};
 
 /// Clusters go by id here, because they move until the tree is finished.
 class TreeBuilder {
@@ -24,6 +18,8 @@ public:
 
     /// The bound on the depth, 2 ⌈log₂ n⌉ + 4.
     int levels() const { return 2 * halvings(tree_->size()) + 4; }
+
+    void make_root_a_domain() { tree_->clusters.front().domain = true; }
 
     /// Appends a son, which starts where its elder brother ends. Brothers are added one after the other.
     int add_son(int father, Index size, bool domain);

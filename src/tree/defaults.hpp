@@ -9,6 +9,11 @@ inline constexpr Index point_leaf_size = 32;
 inline constexpr Index domain_leaf_size = 32;
 inline constexpr Index separator_leaf_size = 32;
 
+/// In a graph without coordinates, a plane that cuts at most plane_allowance √size vertices is kept.
+/// Otherwise METIS tries too, and subdomains then allow plane_slack times what the better of the two needed.
+inline constexpr double plane_allowance = 1.25, plane_slack = 1.2;
+inline constexpr Index least_for_metis = 128;
+
 /// `dimension` is the intrinsic one: about 1 for a curve and 2 for a surface, in whatever space they lie.
 inline double eta(double dimension) { return dimension < 1.5 ? 2 : 4; }
 

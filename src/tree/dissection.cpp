@@ -1,0 +1,242 @@
+// Every domain is first cut by a plane, in the user's coordinates or in those of an Embedding. With the
+// latter, METIS gets a turn wherever that cut looks poor.
+#include "tree/dissection.hpp"
+
+#include <array>
+#include <utility>
+
+#include "tree/builder.hpp"
+#include "tree/defaults.hpp"
+#include "tree/metis.hpp"
+
+namespace h2 {
+namespace {
+
+/// The sizes of two subdomains and their separator, which lie in this order.
+struct Cut {
+    Index left, right, separator;
+
+    /// The separator's size, with a penalty for unequal halves.
+    double cost() const {
+        const auto a = static_cast<double>(left + 1), b = static_cast<double>(right + 1);
+        return static_cast<double>(separator) * (a + b) * (a + b) / (4 * a * b);
+    }
+};
+
+template <class P>
+class Dissection {
+public:
+    Dissection(const P& pattern, const Flags& hubs, int dim, const double* points, const Options& options)
+        : pattern_(pattern),
+          hubs_(hubs),
+          dim_(dim),
+          domain_leaf_size_(options.leaf_size.value_or(defaults::domain_leaf_size)),
+          separator_leaf_size_(options.leaf_size.value_or(defaults::separator_leaf_size)),
+          supports_(pattern, hubs, dim, points),
+          builder_(pattern.n, dim, points, options),
+          at_(builder_.arrangement()),
+          marks_(pattern.n),
+          heights_(pattern.n) {}
+
+    /// Returns NULL if the coordinates do not match the graph: some large domain has no thin separator.
+    TreePtr by_coordinates() {
+        Index end = pattern_.n;
+        for (Index at = end - 1; !hubs_.empty() && at >= 0; --at)
+            if (hubs_[at_.index(at)] != 0) at_.swap(at, --end);
+        return build(end);
+    }
+
+    TreePtr by_graph(const Graph& graph, Embedding& embedding) {
+        const Index end = length(embedding.order);
+        for (std::int32_t v = 0; v < length(hubs_); ++v)
+            if (hubs_[v] != 0) embedding.order.push_back(v);
+        at_.permute({0, pattern_.n}, embedding.order.data());
+        component_ends_ = embedding.ends;
+        metis_.emplace(graph);
+        return build(end);
+    }
+
+private:
+    enum Mark : std::uint8_t { below = 1, above = 2, on_cut_edge = 4 };
+
+    /// The hubs lie from `end` on.
+    TreePtr build(Index end) {
+        builder_.make_root_a_domain();
+        if (end < pattern_.n && pattern_.n > domain_leaf_size_)
+            add_sons(0, {end, 0, pattern_.n - end}, builder_.levels() + 1, defaults::plane_allowance);
+        else
+            dissect(0, builder_.levels(), defaults::plane_allowance);
+        if (mismatch_) return nullptr;
+        order_domain_leaves();
+        return builder_.finish(!metis_, &supports_);
+    }
+
+    /// A plane is good enough if it costs at most `allowance` √size.
+    void dissect(int id, int levels, double allowance) {
+        const Positions range = builder_.positions(id);
+        if (mismatch_) return;
+        if (range.size() <= domain_leaf_size_) return builder_.reached(id);
+        if (const std::optional<Cut> cut = between_components(range))
+            return add_sons(id, *cut, levels, allowance);
+        Cut cut = by_plane(range, levels);
+        const double root = std::sqrt(static_cast<double>(range.size()));
+        if (!metis_) {
+            mismatch_ = is_too_thick(cut, range.size());
+            if (mismatch_) return;
+        } else if (range.size() >= defaults::least_for_metis && cut.cost() > allowance * root) {
+            cut = improved_by_metis(cut, range, levels);
+            allowance = defaults::plane_slack * cut.cost() / root;
+        }
+        add_sons(id, cut, levels, allowance);
+    }
+
+    void add_sons(int id, const Cut& cut, int levels, double allowance) {
+        const auto add = [&](Index size, bool domain) {
+            return size > 0 ? builder_.add_son(id, size, domain) : 0;
+        };
+        const std::array<int, 2> domains{add(cut.left, true), add(cut.right, true)};
+        if (const int separator = add(cut.separator, false)) {
+            const Positions range = builder_.positions(separator);
+            for (Index at = range.begin; at < range.end; ++at)
+                heights_[at_.index(at)] = static_cast<std::uint8_t>(levels);
+            builder_.bisect(separator, separator_leaf_size_, levels - 1);
+        }
+        for (const int son : domains)
+            if (son != 0) dissect(son, levels - 1, allowance);
+    }
+
+    /// Several components part near the middle. As they are sorted by size, that isolates one or shrinks by
+    /// 2/3.
+    std::optional<Cut> between_components(Positions range) const {
+        const auto first = std::upper_bound(component_ends_.begin(), component_ends_.end(), range.begin);
+        if (first == component_ends_.end() || *first >= range.end) return {};
+        const Index middle = range.begin + range.size() / 2;
+        auto end = std::lower_bound(first, component_ends_.end(), middle);
+        if (end != first && middle - end[-1] <= *end - middle) --end;
+        return Cut{*end - range.begin, range.end - *end, 0};
+    }
+
+    /// The separator consists of the ends of all cut edges on one side: the side with fewer, or else the
+    /// larger.
+    Cut by_plane(Positions range, int levels) {
+        const Halves halves = at_.halve(range, levels, supports_.mean_reach());
+        mark_cut_edges(range, halves);
+        Index left_ends = 0, right_ends = 0;
+        for (const Index at : near_plane_) {
+            left_ends += marks_[at_.index(at)] == (below | on_cut_edge);
+            right_ends += marks_[at_.index(at)] == (above | on_cut_edge);
+        }
+        const bool left_larger = halves.middle - range.begin > range.end - halves.middle;
+        const Mark side = left_ends < right_ends || (left_ends == right_ends && left_larger) ? below : above;
+        Index middle = halves.middle, end = range.end;
+        for (auto at = near_plane_.rbegin(); at != near_plane_.rend(); ++at) {
+            if (std::exchange(marks_[at_.index(*at)], 0) != (side | on_cut_edge)) continue;
+            if (side == below) at_.swap(*at, --middle);
+            at_.swap(side == below ? middle : *at, --end);
+        }
+        return {middle - range.begin, end - middle, range.end - end};
+    }
+
+    /// Both ends of a cut edge reach the plane, so only such vertices are marked and have their rows read.
+    void mark_cut_edges(Positions range, const Halves& halves) {
+        const double longest = supports_.longest_reach(halves.axis);
+        near_plane_.clear();
+        for (Index at = range.begin; at < range.end; ++at) {
+            const double distance = std::abs(at_.coordinate(at, halves.axis) - halves.plane);
+            if (distance <= longest && distance <= supports_.reach(at_.index(at), halves.axis))
+                near_plane_.push_back(at);
+        }
+        std::uint8_t* marks = marks_.data();
+        for (const Index at : near_plane_) marks[at_.index(at)] = at < halves.middle ? below : above;
+        for (const Index at : near_plane_) {
+            const Index u = at_.index(at);
+            const int opposite = at < halves.middle ? above : below;
+            pattern_.for_row(u, [=](Index v) {
+                if ((marks[v] & opposite) != 0) marks[u] |= on_cut_edge, marks[v] |= on_cut_edge;
+            });
+        }
+    }
+
+    /// A mesh in d dimensions has separators of a few times size^(1 − 1/d) vertices.
+    bool is_too_thick(const Cut& cut, Index size) const {
+        if (size < std::max<Index>(256, pattern_.n / 64)) return false;
+        const auto vertices = static_cast<double>(size);
+        const double most = std::min(vertices / 4, 8 * std::pow(vertices, dim_ <= 2 ? 0.5 : 2.0 / 3));
+        return static_cast<double>(cut.separator) > most;
+    }
+
+    Cut improved_by_metis(const Cut& cut, Positions range, int levels) {
+        const std::vector<std::int32_t> part = metis_->parts(at_.indices(range));
+        std::array<Index, 3> sizes{};
+        for (const std::int32_t p : part) ++sizes[p];
+        const Cut found{sizes[0], sizes[1], sizes[2]};
+        const Index largest = *std::max_element(sizes.begin(), sizes.end());
+        if (found.left == 0 || found.right == 0 || halvings(largest) >= levels || found.cost() >= cut.cost())
+            return cut;
+        group(range, 3, [&](Index i) { return part[i]; });
+        return found;
+    }
+
+    /// Puts those last that touch separators, each separator's together, so that the factor's blocks below
+    /// the leaf begin with zero columns.
+    void order_domain_leaves() {
+        std::uint8_t* touched = marks_.data();
+        const std::uint8_t* heights = heights_.data();
+        for (Index u = 0; u < pattern_.n; ++u) {
+            std::uint8_t highest = touched[u];
+            if (heights[u] == 0)
+                pattern_.for_row(u, [&](Index v) { highest = std::max(highest, heights[v]); });
+            else
+                pattern_.for_row(u, [&](Index v) { touched[v] = std::max(touched[v], heights[u]); });
+            touched[u] = highest;
+        }
+        for (const Cluster& t : builder_.clusters())
+            if (t.domain && t.is_leaf())
+                group({t.begin, t.end()}, builder_.levels() + 2,
+                      [&](Index i) { return touched[at_.index(t.begin + i)]; });
+    }
+
+    /// Sorts a range stably by a key below `keys`, which is a function of the offset in the range.
+    template <class Key>
+    void group(Positions range, int keys, const Key& key) {
+        next_.assign(keys, 0);
+        for (Index i = 0; i < range.size(); ++i) ++next_[key(i)];
+        std::exclusive_scan(next_.begin(), next_.end(), next_.begin(), 0);
+        from_.resize(range.size());
+        for (std::int32_t i = 0; i < range.size(); ++i) from_[next_[key(i)]++] = i;
+        at_.permute(range, from_.data());
+    }
+
+    P pattern_;
+    const Flags& hubs_;
+    int dim_;
+    Index domain_leaf_size_, separator_leaf_size_;
+    Supports supports_;
+    TreeBuilder builder_;
+    Arrangement& at_;
+    std::vector<std::uint8_t> marks_;  ///< by vertex; zero between cuts
+    std::vector<std::uint8_t>
+        heights_;  ///< by vertex; zero in domains, and higher for separators nearer the root
+    std::vector<Index> near_plane_;  ///< ascending positions
+    std::vector<std::int32_t> next_, from_;
+    std::span<const Index> component_ends_;
+    std::optional<MetisSeparators> metis_;
+    bool mismatch_ = false;
+};
+
+}  // namespace
+
+template <class Int>
+TreePtr tree_from_graph(const Pattern<Int>& pattern, int dim, const double* points, const Options& options) {
+    const Flags hubs = find_hubs(pattern);
+    if (points != nullptr)
+        if (TreePtr tree = Dissection(pattern, hubs, dim, points, options).by_coordinates()) return tree;
+    const Graph graph(pattern, hubs);
+    Embedding embedding = embed(graph, hubs);
+    return Dissection(graph.pattern(), hubs, Embedding::dim, embedding.points.data(), options)
+        .by_graph(graph, embedding);
+}
+
+template TreePtr tree_from_graph(const Pattern<std::int64_t>&, int, const double*, const Options&);
+
+}  // namespace h2

@@ -1,0 +1,79 @@
+// The graph of a sparse matrix, and a geometry for one that has no coordinates.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+
+#include "support/large_vector.hpp"
+#include "tree/pattern.hpp"
+
+namespace h2 {
+
+/// One flag per vertex.
+using Flags = std::vector<std::uint8_t>;
+
+/// Flags the hubs: the dense rows and columns, which bring all vertices close and belong in every separator.
+/// They are less than a tenth of the vertices. Returns an empty vector if there are none.
+template <class P>
+Flags find_hubs(const P& pattern) {
+    const auto n = static_cast<double>(pattern.n);
+    const double most =
+        std::max(4 * std::sqrt(n), 20 * static_cast<double>(pattern.entries()) / std::max(n, 1.0));
+    std::vector<std::uint32_t> in_column = large_vector<std::uint32_t>(pattern.n);
+    for (Index p = 0, count = pattern.entries(); p < count; ++p) ++in_column[pattern.column(p)];
+    Flags hubs;
+    for (Index v = 0; v < pattern.n; ++v)
+        if (static_cast<double>(in_column[v] + pattern.first(v + 1) - pattern.first(v)) > most) {
+            hubs.resize(pattern.n);
+            hubs[v] = 1;
+        }
+    return hubs;
+}
+
+/// Undirected, with each edge once in the list of either end, and without loops.
+class Graph {
+public:
+    /// The graph of A + Aᵀ, in which the hubs have no edges.
+    template <class P>
+    Graph(const P& pattern, const Flags& hubs) : start_(large_vector<Index>(pattern.n + 2)) {
+        const auto for_edges = [&](const auto& f) {
+            for (Index u = 0; u < pattern.n; ++u)
+                pattern.for_row(u, [&](Index v) {
+                    if (u != v && (hubs.empty() || (hubs[u] | hubs[v]) == 0)) f(u, v), f(v, u);
+                });
+        };
+        for_edges([&](Index u, Index /*v*/) { ++start_[u + 2]; });
+        std::partial_sum(start_.begin(), start_.end(), start_.begin());
+        neighbours_ = large_vector<std::int32_t>(start_.back());
+        for_edges([&](Index u, Index v) { neighbours_[start_[u + 1]++] = static_cast<std::int32_t>(v); });
+        start_.pop_back();
+        drop_repeats();
+    }
+
+    Index size() const { return length(start_) - 1; }
+    std::span<const std::int32_t> neighbours(Index v) const {
+        return {neighbours_.data() + start_[v], neighbours_.data() + start_[v + 1]};
+    }
+    Pattern<Index, std::int32_t> pattern() const { return {size(), start_.data(), neighbours_.data(), 0}; }
+
+private:
+    void drop_repeats();
+
+    std::vector<Index> start_;
+    std::vector<std::int32_t> neighbours_;
+};
+
+/// Each coordinate is half the difference of the graph distances to two vertices that are far apart, so an
+/// edge changes it by at most 1. Different components lie apart.
+struct Embedding {
+    static constexpr int dim = 3;
+    std::vector<double> points;       ///< by vertex
+    std::vector<std::int32_t> order;  ///< the vertices by component, the largest first
+    std::vector<Index> ends;          ///< where each component ends in `order`
+};
+
+/// Leaves the hubs out. Cost: 2 dim + 1 breadth-first searches.
+Embedding embed(const Graph& graph, const Flags& hubs);
+
+}  // namespace h2
