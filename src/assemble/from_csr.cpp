@@ -64,6 +64,8 @@ SparseMatrix<T> in_tree_order(const Partition& partition, const Pattern<Int>& pa
         }
         a.row_start[i + 1] = length(a.columns);
     }
+    if (length(a.values) < pattern.entries() - pattern.entries() / 16)
+        a.columns.shrink_to_fit(), a.values.shrink_to_fit();
     return a;
 }
 
