@@ -1,0 +1,96 @@
+// Matrices from an entry callback and from the built-in kernels.
+#include "assemble/from_entries.hpp"
+#include "assemble/kernel_entries.hpp"
+#include "capi/arguments.hpp"
+
+using namespace h2;
+using namespace h2::capi;
+
+namespace {
+
+/// Far blocks are found from distances between rows and columns, so both trees must lie in one space.
+void require_one_space(const ClusterTree& rows, const ClusterTree& cols) {
+    if (rows.size() == 0 || cols.size() == 0) return;
+    require(rows.has_points == cols.has_points &&
+                (rows.has_points || (same_clusters(rows, cols) && rows.boxes == cols.boxes)),
+            "rows and columns are different trees, and one has no points, so no block can be told to be far; "
+            "give both trees coordinates, or use one tree for both");
+    require(rows.dim == cols.dim, "the points of rows have ", rows.dim,
+            " dimensions and those of columns have ", cols.dim,
+            "; give both trees coordinates in the same space");
+}
+
+template <class T>
+Typed<AnyMatrix> from_callback(const h2_tree_t* row_handle, const h2_tree_t* col_handle,
+                               h2_entries_fn callback, void* user, int32_t symmetry_constant,
+                               const Options& options) {
+    const TreePtr &rows = open(row_handle, "rows"), &cols = open(col_handle, "columns");
+    require(callback != nullptr, "entries is NULL");
+    const auto symmetry = static_cast<Symmetry>(symmetry_of(symmetry_constant));
+    require(symmetry == Symmetry::general || same_clusters(*rows, *cols),
+            "a symmetric matrix needs the same tree for rows and columns; pass one tree twice, or use "
+            "H2_GENERAL");
+    require_one_space(*rows, *cols);
+    const Partition partition(rows, symmetry == Symmetry::general ? cols : rows, options);
+    CallbackEntries<T> entries(partition, symmetry, options.index_base, callback, user);
+    return AnyMatrix<T>(from_entries(entries, options));
+}
+
+template <class T>
+Typed<AnyMatrix> from_kernel(const h2_tree_t* row_handle, const h2_tree_t* col_handle,
+                             int32_t kernel_constant, double length, const double* shift_parts,
+                             const Options& options) {
+    const TreePtr &rows = open(row_handle, "rows"), &cols = open(col_handle, "columns");
+    const auto kernel = static_cast<Kernel>(
+        constant(kernel_constant, H2_KERNEL_HELMHOLTZ3D, "kernel", "one of the H2_KERNEL_ constants"));
+    require(scalar<double>(&length, "length") > 0, "length is ", length, "; it must be positive");
+    const T shift = scalar<T>(shift_parts, "shift");
+    for (const auto& [tree, name] : {std::pair{rows.get(), "rows"}, std::pair{cols.get(), "columns"}})
+        require(tree->has_points || tree->size() == 0, name,
+                " has no points, and a kernel needs them; build the tree with coordinates");
+    require_one_space(*rows, *cols);
+    const bool same = rows == cols || (same_clusters(*rows, *cols) && rows->points == cols->points);
+    require(same || shift == T(0), "shift is ", shift,
+            ", but rows and columns are different trees; it must then be 0");
+
+    const Partition partition(rows, same ? rows : cols, options);
+    const auto build = [&]<class U>(U typed_shift) {
+        KernelEntries<U> entries(partition, kernel, length, typed_shift, options.index_base);
+        return Typed<AnyMatrix>(AnyMatrix<U>(from_entries(entries, options)));
+    };
+    return has_complex_values(kernel) ? build(Complex(shift)) : build(shift);
+}
+
+}  // namespace
+
+h2_status_t h2_matrix_from_entries(const h2_tree_t* rows, const h2_tree_t* columns, h2_entries_fn entries,
+                                   void* user, int32_t symmetry, const h2_options_t* options,
+                                   h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return from_callback<double>(rows, columns, entries, user, symmetry, or_default(options));
+    });
+}
+
+h2_status_t h2_matrix_from_entries_z(const h2_tree_t* rows, const h2_tree_t* columns, h2_entries_fn entries,
+                                     void* user, int32_t symmetry, const h2_options_t* options,
+                                     h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return from_callback<Complex>(rows, columns, entries, user, symmetry, or_default(options));
+    });
+}
+
+h2_status_t h2_matrix_from_kernel(const h2_tree_t* rows, const h2_tree_t* columns, int32_t kernel,
+                                  double length, double shift, const h2_options_t* options,
+                                  h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return from_kernel<double>(rows, columns, kernel, length, &shift, or_default(options));
+    });
+}
+
+h2_status_t h2_matrix_from_kernel_z(const h2_tree_t* rows, const h2_tree_t* columns, int32_t kernel,
+                                    double length, const double* shift, const h2_options_t* options,
+                                    h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return from_kernel<Complex>(rows, columns, kernel, length, shift, or_default(options));
+    });
+}

@@ -1,0 +1,129 @@
+#include "assemble/accuracy.hpp"
+
+#include "dense/entrywise.hpp"
+
+namespace h2 {
+namespace {
+
+/// One random position from each of `count` slices of the tree, or all positions.
+List<std::int32_t> spread(const ClusterTree& tree, Index count, Random& random) {
+    count = std::min(count, tree.size());
+    List<std::int32_t> positions(count);
+    for (Index i = 0; i < count; ++i) {
+        const Index first = i * tree.size() / count, end = (i + 1) * tree.size() / count;
+        positions[i] = narrow(first + random.below(end - first));
+    }
+    return positions;
+}
+
+template <class T>
+std::vector<double> diagonal_moduli(const Layout<T>& layout, Index n) {
+    std::vector<double> d(n);
+    for (const BlockList<T>& blocks : layout.dense)
+        for (const Block<T>* b : blocks)
+            if (b->t->id == b->s->id)
+                for (Index i = 0; i < b->entries.rows(); ++i) d[b->t->begin + i] = std::abs(b->entries(i, i));
+    return d;
+}
+
+/// By position, the square root of the size of the row over that of the column, from a few entries of each.
+template <class T>
+std::vector<double> skews(Entries<T>& a, const std::vector<double>& diagonal) {
+    const ClusterTree& tree = a.partition().rows();
+    std::vector<double> skew(tree.size(), 1);
+    if (a.is_symmetric()) return skew;
+    Random random;
+    const List<std::int32_t> others = spread(tree, 8, random);
+    for (const Cluster& t : tree.clusters) {
+        if (!t.is_leaf()) continue;
+        List<std::int32_t> own;
+        append_positions(own, t);
+        const Matrix<T> rows = a(own, others), cols = a(others, own);
+        for (Index i = 0; i < t.size; ++i) {
+            double logs = 0, terms = 0;
+            for (Index j = 0; j < length(others); ++j)
+                if (rows(i, j) != T(0) && cols(j, i) != T(0))
+                    logs += std::log(std::abs(rows(i, j))) - std::log(std::abs(cols(j, i))), ++terms;
+            if (terms > 0 && diagonal[own[i]] > 0) skew[own[i]] = std::exp(logs / terms / 2);
+        }
+    }
+    return skew;
+}
+
+/// Turns sizes into the largest size over each, rounded to a power of two, and returns the largest size.
+double invert(std::vector<double>& sizes) {
+    const double top = std::ranges::max(sizes);
+    for (double& size : sizes) size = size > 0 ? std::exp2(std::round(std::log2(top) - std::log2(size))) : 1;
+    return top;
+}
+
+/// Calls f(block, its rows, its columns) for each dense block with entries.
+template <class T, class F>
+void for_each_dense(const Layout<T>& layout, const F& f) {
+    for (const BlockList<T>& blocks : layout.dense)
+        for (const Block<T>* b : blocks) {
+            List<std::int32_t> rows, cols;
+            append_positions(rows, *b->t);
+            append_positions(cols, *b->s);
+            if (!b->entries.empty()) f(b->entries, rows, cols);
+        }
+}
+
+}  // namespace
+
+template <class T>
+Magnitude estimate_magnitude(Entries<T>& a, double largest) {
+    // The mean entry gives the Rayleigh quotient of constant vectors. The median ignores a lucky large entry.
+    const ClusterTree &rows = a.partition().rows(), &cols = a.partition().cols();
+    Random random;
+    std::array<double, 5> means{};
+    for (double& mean : means) {
+        const List<std::int32_t> is = spread(rows, 24, random), js = spread(cols, 24, random);
+        const Matrix<T> block = a(is, js);
+        largest = std::max(largest, max_abs<T>(block));
+        T sum = 0;
+        for (Index i = 0; i < block.size(); ++i) sum += block.data()[i] / static_cast<double>(block.size());
+        mean = std::abs(sum);
+    }
+    std::ranges::sort(means);
+    return {largest, std::max(largest, means[2] * std::sqrt(static_cast<double>(rows.size() * cols.size())))};
+}
+
+template <class T>
+double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
+    constexpr double wide = 8, dominated = 1e3;
+    if (!a.partition().is_square()) return largest;
+    const std::vector<double> diagonal = diagonal_moduli(layout, a.partition().rows().size());
+    const double top = std::ranges::max(diagonal);
+    if (std::ranges::none_of(diagonal, [&](double d) { return d > 0 && wide * d < top; })) return largest;
+
+    const std::vector<double> skew = skews(a, diagonal);
+    Weights weights{skew, skew};
+    for (Index i = 0; i < length(skew); ++i) {
+        weights[row_side][i] = std::sqrt(diagonal[i]) * skew[i];
+        weights[col_side][i] = std::sqrt(diagonal[i]) / skew[i];
+    }
+    const double level = invert(weights[row_side]) * invert(weights[col_side]);
+
+    // A diagonal that is small against the entries beside it says nothing of the size of the rows.
+    bool telling = level < 1e280;
+    for_each_dense(layout, [&](const Matrix<T>& block, Positions rows, Positions cols) {
+        const Matrix<T> weighted = block.clone();
+        apply_weights<T>(weighted, weights, rows, cols);
+        telling = telling && norm<T>(weighted) <= dominated * level * static_cast<double>(block.rows());
+    });
+    if (!telling) return largest;
+    for_each_dense(layout, [&](View<T> block, Positions rows, Positions cols) {
+        apply_weights(block, weights, rows, cols);
+    });
+    a.set_weights(std::move(weights));
+    return std::min(largest, level);
+}
+
+#define H2_INSTANTIATE(T)                                       \
+    template Magnitude estimate_magnitude(Entries<T>&, double); \
+    template double equilibrate(Entries<T>&, const Layout<T>&, double);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2

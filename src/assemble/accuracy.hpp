@@ -1,0 +1,31 @@
+// From the tolerance to the threshold at which each cluster is truncated.
+#pragma once
+
+#include "assemble/entries.hpp"
+#include "assemble/layout.hpp"
+
+namespace h2 {
+
+/// What a few random submatrices and the dense blocks tell of the size of A.
+struct Magnitude {
+    double largest;  ///< the largest modulus of an entry that was seen
+    double norm;     ///< an estimate of ‖A‖₂ that errs on the low side
+};
+
+/// `largest` is that of the dense blocks. Cost: a few thousand entries.
+template <class T>
+Magnitude estimate_magnitude(Entries<T>& a, double largest);
+
+/// If A is square and its diagonal varies widely, gives A weights of at least 1 that level the diagonal, and
+/// applies them to the dense blocks. An error in the weighted matrix then bounds that in A.
+/// Returns the size of entry to which errors are to be relative: `largest`, or the levelled diagonal if less.
+template <class T>
+double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest);
+
+/// The Frobenius norm that each of `clusters` may lose from its block row: the tolerance times the size of
+/// the entries, or less if all those losses together could break the promise on ‖A‖₂.
+inline double cluster_threshold(double tolerance, double entry_size, double norm, Index clusters) {
+    return tolerance * std::min(entry_size, 3 * norm / std::sqrt(static_cast<double>(clusters)));
+}
+
+}  // namespace h2

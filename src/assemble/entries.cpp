@@ -1,0 +1,70 @@
+#include "assemble/entries.hpp"
+
+#include "dense/entrywise.hpp"
+
+namespace h2 {
+
+template <class T>
+Matrix<T> Entries<T>::operator()(Positions rows, Positions cols) {
+    Matrix<T> block(length(rows), length(cols));
+    if (block.empty()) return block;
+    fill(rows, cols, block);
+    count_ += block.size();
+    require_finite(rows, cols, block);
+    if (!weights_[row_side].empty()) apply_weights<T>(block, weights_, rows, cols);
+    return block;
+}
+
+template <class T>
+Matrix<T> Entries<T>::operator()(const Cluster& t, const Cluster& s) {
+    List<std::int32_t> rows, cols;
+    append_positions(rows, t);
+    append_positions(cols, s);
+    return (*this)(rows, cols);
+}
+
+template <class T>
+void Entries<T>::require_finite(Positions rows, Positions cols, ConstView<T> block) const {
+    if (is_finite(norm(block))) return;
+    for (Index j = 0; j < block.cols(); ++j)
+        for (Index i = 0; i < block.rows(); ++i)
+            if (!is_finite(block.at(i, j)))
+                fail(Status::not_finite, "the entry in row ", user_index(row_side, rows[i]), " and column ",
+                     user_index(col_side, cols[j]), " is ", block.at(i, j), "; all entries must be finite");
+    fail(Status::not_finite, "the norm of the entries near row ", user_index(row_side, rows[0]),
+         " overflows; scale the matrix down");
+}
+
+template <class T>
+void apply_weights(View<T> block, const Weights& weights, Positions rows, Positions cols) {
+    List<double> left(rows.size());
+    for (Index i = 0; i < block.rows(); ++i) left[i] = weights[row_side][rows[i]];
+    for (Index j = 0; j < block.cols(); ++j) {
+        const double right = weights[col_side][cols[j]];
+        for (Index i = 0; i < block.rows(); ++i) block(i, j) = block(i, j) * left[i] * right;
+    }
+}
+
+template <class T>
+void CallbackEntries<T>::fill(Positions rows, Positions cols, View<T> block) const {
+    const auto indices = [&](Side side, Positions positions) {
+        List<Index> list(positions.size());
+        for (Index i = 0; i < length(list); ++i) list[i] = this->user_index(side, positions[i]);
+        return list;
+    };
+    const List<Index> is = indices(row_side, rows), js = indices(col_side, cols);
+    const std::int32_t code = callback_(user_, length(is), is.data(), length(js), js.data(),
+                                        reinterpret_cast<double*>(block.data()), block.ld());
+    if (code != 0)
+        fail(Status::callback, "the entries callback returned ", code, " for the ", is.size(), " by ",
+             js.size(), " block that starts with row ", is[0], " and column ", js[0]);
+}
+
+#define H2_INSTANTIATE(T)              \
+    template class Entries<T>;         \
+    template class CallbackEntries<T>; \
+    template void apply_weights(View<T>, const Weights&, Positions, Positions);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2

@@ -1,0 +1,95 @@
+// A matrix that is known through its entries.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "dense/matrix.hpp"
+#include "tree/partition.hpp"
+
+namespace h2 {
+
+/// The values are those of the constants of the C interface.
+enum class Symmetry { general, symmetric, hermitian };
+
+/// Rows or columns, in their tree's order.
+using Positions = std::span<const std::int32_t>;
+
+/// Appends the positions of t.
+inline void append_positions(List<std::int32_t>& list, const Cluster& t) {
+    for (std::int32_t i = 0; i < t.size; ++i) list.push_back(t.begin + i);
+}
+
+/// Factors for the rows and for the columns, by Side and position. Both lists are empty for no factors.
+using Weights = std::array<std::vector<double>, 2>;
+
+template <class T>
+class Entries {
+public:
+    /// A symmetric matrix has one tree for both sides.
+    Entries(Partition partition, Symmetry symmetry, Index index_base)
+        : partition_(std::move(partition)),
+          symmetry_(!is_complex<T> && symmetry == Symmetry::symmetric ? Symmetry::hermitian : symmetry),
+          index_base_(index_base) {}
+    Entries(const Entries&) = delete;
+    Entries& operator=(const Entries&) = delete;
+    virtual ~Entries() = default;
+
+    const Partition& partition() const { return partition_; }
+    /// Only a complex matrix is `symmetric`; a real one is `hermitian`.
+    Symmetry symmetry() const { return symmetry_; }
+    bool is_symmetric() const { return symmetry_ != Symmetry::general; }
+    /// Whether the symmetry is certain, and the entries are those of an analytic function away from r = 0.
+    virtual bool is_trusted() const { return false; }
+
+    /// A(rows, cols), times the weights. Throws Status::not_finite for a NaN or an infinity.
+    Matrix<T> operator()(Positions rows, Positions cols);
+    Matrix<T> operator()(const Cluster& t, const Cluster& s);
+
+    /// Makes this the matrix diag(w_rows) A diag(w_cols).
+    void set_weights(Weights weights) { weights_ = std::move(weights); }
+    const Weights& weights() const { return weights_; }
+
+    /// How many entries have been evaluated.
+    Index count() const { return count_; }
+    /// What the user calls a row or a column.
+    Index user_index(Side side, Index position) const {
+        return partition_.tree(side)->order[position] + index_base_;
+    }
+
+private:
+    /// Sets block = A(rows, cols). Neither list is empty.
+    virtual void fill(Positions rows, Positions cols, View<T> block) const = 0;
+
+    void require_finite(Positions rows, Positions cols, ConstView<T> block) const;
+
+    Partition partition_;
+    Symmetry symmetry_;
+    Index index_base_, count_ = 0;
+    Weights weights_;
+};
+
+/// block = diag(w_rows) block diag(w_cols), for the weights at these rows and columns.
+template <class T>
+void apply_weights(View<T> block, const Weights& weights, Positions rows, Positions cols);
+
+using EntriesCallback = std::int32_t (*)(void* user, Index m, const Index* rows, Index n,
+                                         const Index* columns, double* block, Index ld);
+
+/// The entries that the user's function gives. If it fails, they throw Status::callback.
+template <class T>
+class CallbackEntries final : public Entries<T> {
+public:
+    CallbackEntries(Partition partition, Symmetry symmetry, Index index_base, EntriesCallback callback,
+                    void* user)
+        : Entries<T>(std::move(partition), symmetry, index_base), callback_(callback), user_(user) {}
+
+private:
+    void fill(Positions rows, Positions cols, View<T> block) const override;
+
+    EntriesCallback callback_;
+    void* user_;
+};
+
+}  // namespace h2

@@ -1,0 +1,15 @@
+// An H²-matrix from a part of its entries.
+#pragma once
+
+#include "assemble/entries.hpp"
+#include "matrix/h2_matrix.hpp"
+
+namespace h2 {
+
+/// Approximates A to the options' tolerance, with orthonormal bases. Throws Status::no_convergence if the
+/// check against true entries keeps failing, and whatever the entries and the progress callback throw.
+/// Cost: O(n k) entries and O(n k²) operations for rank k.
+template <class T>
+H2Matrix<T> from_entries(Entries<T>& a, const Options& options);
+
+}  // namespace h2

@@ -1,0 +1,131 @@
+#include "assemble/inspect.hpp"
+
+namespace h2 {
+namespace {
+
+Index area(const Cluster& t, const Cluster& s) { return Index{t.size} * s.size; }
+
+/// The most entries of each block that the budget pays for, if a larger block has two such corners.
+template <class T>
+Index affordable_area(const std::vector<Block<T>*>& blocks, Index budget) {
+    const auto cost = [&](Index limit) {
+        Index sum = 0;
+        for (const Block<T>* b : blocks) sum += std::min(area(*b->t, *b->s), 2 * limit);
+        return sum;
+    };
+    Index limit = 1;
+    while (limit < budget && cost(2 * limit) <= budget) limit *= 2;
+    return 2 * limit;
+}
+
+template <class T>
+class Inspector {
+public:
+    Inspector(const FarSource<T>& source, Index limit) : source_(source), limit_(limit) {}
+
+    enum Corners { none = 0, nearest = 1, farthest = 2, both = 3 };
+
+    /// Inspects the far block b, and tells whether it had to change. `truth` holds its entries or is empty.
+    bool mend(Block<T>& b, int corners, ConstView<T> truth) const {
+        constexpr Index fetched_area = Index{1} << 14;
+        const Cluster &t = *b.t, &s = *b.s;
+        const bool leaves = t.is_leaf() && s.is_leaf(), whole = area(t, s) <= limit_;
+        if (truth.empty() && (leaves || (whole && area(t, s) <= fetched_area)))
+            return mend(b, corners, source_.a(t, s));
+        if (!truth.empty() && !leaves && b.entries.empty() && fits(b, truth)) return false;
+        if (leaves) return mend_leaves(b, truth);
+
+        Block<T> split = subdivided(b);
+        const List<int> son_corners =
+            whole ? List<int>(split.sons.size(), both) : corners_of_sons(split, corners);
+        const auto mend_son = [&](Block<T>& son, int wanted) {
+            if (truth.empty()) return mend(son, wanted, truth);
+            return mend(
+                son, wanted,
+                truth.block(son.t->begin - t.begin, son.s->begin - s.begin, son.t->size, son.s->size));
+        };
+        bool changed = false;
+        for (Index i = 0; i < length(split.sons); ++i)
+            if (son_corners[i] != none) changed = mend_son(*split.sons[i], son_corners[i]) || changed;
+        if (!changed) return false;
+        for (Index i = 0; i < length(split.sons); ++i)
+            if (son_corners[i] == none) mend_son(*split.sons[i], both);
+        b = std::move(split);
+        return true;
+    }
+
+private:
+    bool fits(const Block<T>& b, ConstView<T> error) const {
+        const bool leaves = b.t->is_leaf() && b.s->is_leaf();
+        return norm(error) / source_.goal.unit <=
+               (leaves ? source_.allowed(*b.t, *b.s) : source_.goal.threshold);
+    }
+
+    bool mend_leaves(Block<T>& b, ConstView<T> truth) const {
+        const Matrix<T> error(truth);
+        add_product<T>(error, -1, product<T>(source_.rows.basis.stacked(*b.t), b.entries),
+                       adj(source_.cols.basis.stacked(*b.s)));
+        if (fits(b, error)) return false;
+        b.kind = BlockKind::dense;
+        b.entries = Matrix<T>(truth);
+        return true;
+    }
+
+    /// The same matrix as the far block b, with far sons.
+    Block<T> subdivided(const Block<T>& b) const {
+        const Cluster &t = *b.t, &s = *b.s;
+        Block<T> split(t, s, BlockKind::subdivided);
+        for (int i = 0; i < t.parts(); ++i) {
+            const Matrix<T> half = source_.rows.basis.to_part(t, i, b.entries);
+            for (int j = 0; j < s.parts(); ++j) {
+                split.slot(i, j) = std::make_unique<Block<T>>(t.part(i), s.part(j), BlockKind::far);
+                if (half.empty()) continue;
+                split.son(i, j)->entries =
+                    s.is_leaf() ? half.clone() : product<T>(half, adj(source_.cols.basis.transfer(s, j)));
+            }
+        }
+        return split;
+    }
+
+    /// Passes each corner on to the son that holds it.
+    List<int> corners_of_sons(const Block<T>& b, int corners) const {
+        const ClusterTree &rows = source_.a.partition().rows(), &cols = source_.a.partition().cols();
+        List<double> least(b.sons.size()), most(b.sons.size());
+        for (Index i = 0; i < length(b.sons); ++i)
+            for (int d = 0; d < rows.dim; ++d) {
+                const Cluster &t = *b.sons[i]->t, &s = *b.sons[i]->s;
+                least[i] += abs2(std::max(
+                    {0.0, rows.lower(t)[d] - cols.upper(s)[d], cols.lower(s)[d] - rows.upper(t)[d]}));
+                most[i] +=
+                    abs2(std::max(rows.upper(t)[d] - cols.lower(s)[d], cols.upper(s)[d] - rows.lower(t)[d]));
+            }
+        List<int> passed(b.sons.size(), none);
+        passed[std::ranges::min_element(least) - least.begin()] |= corners & nearest;
+        passed[std::ranges::max_element(most) - most.begin()] |= corners & farthest;
+        return passed;
+    }
+
+    const FarSource<T>& source_;
+    Index limit_;  ///< Blocks up to this area are compared in full.
+};
+
+}  // namespace
+
+template <class T>
+void inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
+                    const Options& options) {
+    if (blocks.empty()) return;
+    Progress progress(options, "inspection", length(blocks));
+    const Inspector<T> inspector(source, affordable_area(blocks, budget));
+    for (Block<T>* b : blocks) {
+        inspector.mend(*b, Inspector<T>::both, {});
+        progress.advance(1);
+    }
+}
+
+template void inspect_blocks(const FarSource<double>&, const std::vector<Block<double>*>&, Index,
+                             const Options&);
+template void inspect_blocks(const FarSource<Complex>&, const std::vector<Block<Complex>*>&, Index,
+                             const Options&);
+
+}  // namespace h2

@@ -1,0 +1,15 @@
+// The thorough check, for entries that are not those of a smooth kernel.
+#pragma once
+
+#include "assemble/far_blocks.hpp"
+
+namespace h2 {
+
+/// Compares far blocks with all their true entries, and subdivides them until what is wrong is dense.
+/// If they hold more than `budget` entries, the largest are compared only in their nearest and their farthest
+/// corner, where a jump at some distance first enters a block, and around any error that is found there.
+template <class T>
+void inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
+                    const Options& options);
+
+}  // namespace h2

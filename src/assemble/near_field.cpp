@@ -1,0 +1,105 @@
+#include "assemble/near_field.hpp"
+
+#include "dense/entrywise.hpp"
+
+namespace h2 {
+namespace {
+
+/// Fills blocks of one row cluster, and returns the largest modulus of an entry, or `largest` if that is
+/// more.
+template <class T>
+double fill_batch(Entries<T>& a, std::span<Block<T>* const> batch, double largest) {
+    List<std::int32_t> rows, cols;
+    append_positions(rows, *batch.front()->t);
+    for (const Block<T>* b : batch) append_positions(cols, *b->s);
+    const Matrix<T> strip = a(rows, cols);
+    List<double> squares(strip.cols());
+    squared_column_norms<T>(strip, squares.data());
+    Index j = 0;
+    for (Block<T>* b : batch) {
+        const ConstView<T> part = strip.col_range(j, b->s->size);
+        bool zero = true;
+        for (const Index end = j + part.cols(); j < end; ++j) {
+            const bool smaller = squares[j] > 1e-280 && squares[j] < largest * largest;
+            const double top = smaller ? largest : max_abs<T>(strip.col_range(j, 1));
+            zero = zero && top == 0;
+            largest = std::max(largest, top);
+        }
+        if (!zero) b->entries = Matrix<T>(part);
+    }
+    return largest;
+}
+
+template <class T>
+T mirrored(const Entries<T>& a, T value) {
+    return a.symmetry() == Symmetry::hermitian ? conj(value) : value;
+}
+
+/// `block` is A(rows, cols) and `image` is A(cols, rows).
+template <class T>
+void compare(const Entries<T>& a, Positions rows, Positions cols, ConstView<T> block, ConstView<T> image,
+             double slack) {
+    for (Index j = 0; j < block.cols(); ++j)
+        for (Index i = 0; i < block.rows(); ++i) {
+            if (std::abs(block.at(i, j) - mirrored(a, image.at(j, i))) <= slack) continue;
+            const Index row = a.user_index(row_side, rows[i]), col = a.user_index(col_side, cols[j]);
+            const bool hermitian = is_complex<T> && a.symmetry() == Symmetry::hermitian;
+            fail(Status::not_symmetric, "the matrix is declared ", hermitian ? "Hermitian" : "symmetric",
+                 ", but A(", row, ", ", col, ") is ", block.at(i, j), " and A(", col, ", ", row, ") is ",
+                 image.at(j, i), ", which is off by ", std::abs(block.at(i, j) - mirrored(a, image.at(j, i))),
+                 "; use H2_GENERAL");
+        }
+}
+
+template <class T>
+void symmetrize(const Entries<T>& a, const Cluster& t, View<T> block, double slack) {
+    List<std::int32_t> positions;
+    append_positions(positions, t);
+    compare<T>(a, positions, positions, block, block, slack);
+    for (Index j = 0; j < block.cols(); ++j) {
+        if (a.symmetry() == Symmetry::hermitian) block(j, j) = std::real(block(j, j));
+        for (Index i = 0; i < j; ++i) block(i, j) = mirrored(a, block(j, i));
+    }
+}
+
+}  // namespace
+
+template <class T>
+double fill_dense_blocks(Entries<T>& a, const Layout<T>& layout, const Options& options) {
+    Progress progress(options, "near blocks", length(layout.dense));
+    double largest = 0;
+    for (const BlockList<T>& blocks : layout.dense) {
+        for_each_batch<T>(
+            blocks, [](const Block<T>& b) { return Index{b.t->size} * b.s->size; },
+            [&](auto batch) { largest = fill_batch(a, batch, largest); });
+        progress.advance(1);
+    }
+    return largest;
+}
+
+template <class T>
+void enforce_symmetry(Entries<T>& a, const Layout<T>& layout, double slack) {
+    for (const Cluster& t : a.partition().rows().clusters) {
+        Random random(t.id);
+        const auto any_of = [&](const Cluster& c) { return narrow(c.begin + random.below(c.size)); };
+        List<std::int32_t> cols;
+        for (const auto* blocks : {&layout.dense[t.id], &layout.far[t.id]})
+            for (const Block<T>* b : *blocks) {
+                if (b->s->id == t.id)
+                    symmetrize<T>(a, t, b->entries, slack);
+                else
+                    cols.push_back(any_of(*b->s));
+            }
+        const std::array rows{any_of(t), any_of(t)};
+        const Matrix<T> block = a(rows, cols), image = a(cols, rows);
+        compare<T>(a, rows, cols, block, image, slack);
+    }
+}
+
+#define H2_INSTANTIATE(T)                                                             \
+    template double fill_dense_blocks(Entries<T>&, const Layout<T>&, const Options&); \
+    template void enforce_symmetry(Entries<T>&, const Layout<T>&, double);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2

@@ -1,0 +1,54 @@
+// Nested skeletons: a few rows of each cluster whose far entries determine those of all its rows.
+#pragma once
+
+#include "assemble/entries.hpp"
+#include "assemble/far_field.hpp"
+#include "matrix/cluster_basis.hpp"
+#include "support/progress.hpp"
+
+namespace h2 {
+
+/// With the orthonormal basis V and the far field F of a cluster t, A(t, F) ≈ V_t G A(skeleton, F).
+/// For a column cluster, read Aᴴ.
+template <class T>
+struct Skeleton {
+    List<std::int32_t> points;  ///< the skeleton, and then a few random other positions of t, the probes
+    Matrix<T> g;                ///< rank × size()
+    Matrix<T> values;           ///< V_t(points, :)
+    double probe_mass = 0;      ///< how many positions each probe stands for
+    double error = 0;           ///< what t and the clusters below it may have lost together, in units
+    bool rough = false;         ///< whether the samples of t did not look like those of a smooth kernel
+
+    Index size() const { return g.cols(); }
+    /// How many positions point i stands for.
+    double mass(Index i) const { return i < size() ? 1 : probe_mass; }
+};
+
+/// The basis of the rows or of the columns, and the skeletons by cluster id.
+template <class T>
+struct SkeletonBasis {
+    ClusterBasis<T> basis;
+    std::vector<Skeleton<T>> skeletons;
+
+    const Skeleton<T>& operator[](const Cluster& t) const { return skeletons[t.id]; }
+};
+
+struct SkeletonGoal {
+    double unit;  ///< about the largest entry; errors are measured in it, so that their squares are in range
+    double threshold;  ///< what a cluster may lose from its block row, in the Frobenius norm and in units
+    Index effort = 1;  ///< multiplies the number of samples
+};
+
+/// Works from the leaves up. Each cluster chooses among its sons' skeletons, by pivoted QR of sampled far
+/// entries, and takes more samples until fresh ones confirm the result. It depends on its sons alone.
+/// Throws Status::no_convergence if a rank gets out of hand.
+/// Cost: O(k²) entries and O(k³) operations for a cluster of rank k.
+template <class T>
+SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners, const SkeletonGoal& goal,
+                                const Options& options);
+
+/// The column basis of a complex symmetric matrix from its row basis, or the reverse.
+template <class T>
+SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& from);
+
+}  // namespace h2
