@@ -107,13 +107,13 @@ double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
 
     // A diagonal that is small against the entries beside it says nothing of the size of the rows.
     bool telling = level < 1e280;
-    for_each_dense(layout, [&](const Matrix<T>& block, Positions rows, Positions cols) {
+    for_each_dense(layout, [&](const Matrix<T>& block, Selection rows, Selection cols) {
         const Matrix<T> weighted = block.clone();
         apply_weights<T>(weighted, weights, rows, cols);
         telling = telling && norm<T>(weighted) <= dominated * level * static_cast<double>(block.rows());
     });
     if (!telling) return largest;
-    for_each_dense(layout, [&](View<T> block, Positions rows, Positions cols) {
+    for_each_dense(layout, [&](View<T> block, Selection rows, Selection cols) {
         apply_weights(block, weights, rows, cols);
     });
     a.set_weights(std::move(weights));

@@ -5,7 +5,7 @@
 namespace h2 {
 
 template <class T>
-Matrix<T> Entries<T>::operator()(Positions rows, Positions cols) {
+Matrix<T> Entries<T>::operator()(Selection rows, Selection cols) {
     Matrix<T> block(length(rows), length(cols));
     if (block.empty()) return block;
     fill(rows, cols, block);
@@ -24,7 +24,7 @@ Matrix<T> Entries<T>::operator()(const Cluster& t, const Cluster& s) {
 }
 
 template <class T>
-void Entries<T>::require_finite(Positions rows, Positions cols, ConstView<T> block) const {
+void Entries<T>::require_finite(Selection rows, Selection cols, ConstView<T> block) const {
     if (is_finite(norm(block))) return;
     for (Index j = 0; j < block.cols(); ++j)
         for (Index i = 0; i < block.rows(); ++i)
@@ -36,7 +36,7 @@ void Entries<T>::require_finite(Positions rows, Positions cols, ConstView<T> blo
 }
 
 template <class T>
-void apply_weights(View<T> block, const Weights& weights, Positions rows, Positions cols) {
+void apply_weights(View<T> block, const Weights& weights, Selection rows, Selection cols) {
     List<double> left(rows.size());
     for (Index i = 0; i < block.rows(); ++i) left[i] = weights[row_side][rows[i]];
     for (Index j = 0; j < block.cols(); ++j) {
@@ -46,8 +46,8 @@ void apply_weights(View<T> block, const Weights& weights, Positions rows, Positi
 }
 
 template <class T>
-void CallbackEntries<T>::fill(Positions rows, Positions cols, View<T> block) const {
-    const auto indices = [&](Side side, Positions positions) {
+void CallbackEntries<T>::fill(Selection rows, Selection cols, View<T> block) const {
+    const auto indices = [&](Side side, Selection positions) {
         List<Index> list(positions.size());
         for (Index i = 0; i < length(list); ++i) list[i] = this->user_index(side, positions[i]);
         return list;
@@ -63,7 +63,7 @@ void CallbackEntries<T>::fill(Positions rows, Positions cols, View<T> block) con
 #define H2_INSTANTIATE(T)              \
     template class Entries<T>;         \
     template class CallbackEntries<T>; \
-    template void apply_weights(View<T>, const Weights&, Positions, Positions);
+    template void apply_weights(View<T>, const Weights&, Selection, Selection);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)
 

@@ -14,7 +14,7 @@ namespace h2 {
 enum class Symmetry { general, symmetric, hermitian };
 
 /// Rows or columns, in their tree's order.
-using Positions = std::span<const std::int32_t>;
+using Selection = std::span<const std::int32_t>;
 
 /// Appends the positions of t.
 inline void append_positions(List<std::int32_t>& list, const Cluster& t) {
@@ -44,7 +44,7 @@ public:
     virtual bool is_trusted() const { return false; }
 
     /// A(rows, cols), times the weights. Throws Status::not_finite for a NaN or an infinity.
-    Matrix<T> operator()(Positions rows, Positions cols);
+    Matrix<T> operator()(Selection rows, Selection cols);
     Matrix<T> operator()(const Cluster& t, const Cluster& s);
 
     /// Makes this the matrix diag(w_rows) A diag(w_cols).
@@ -60,9 +60,9 @@ public:
 
 private:
     /// Sets block = A(rows, cols). Neither list is empty.
-    virtual void fill(Positions rows, Positions cols, View<T> block) const = 0;
+    virtual void fill(Selection rows, Selection cols, View<T> block) const = 0;
 
-    void require_finite(Positions rows, Positions cols, ConstView<T> block) const;
+    void require_finite(Selection rows, Selection cols, ConstView<T> block) const;
 
     Partition partition_;
     Symmetry symmetry_;
@@ -72,7 +72,7 @@ private:
 
 /// block = diag(w_rows) block diag(w_cols), for the weights at these rows and columns.
 template <class T>
-void apply_weights(View<T> block, const Weights& weights, Positions rows, Positions cols);
+void apply_weights(View<T> block, const Weights& weights, Selection rows, Selection cols);
 
 using EntriesCallback = std::int32_t (*)(void* user, Index m, const Index* rows, Index n,
                                          const Index* columns, double* block, Index ld);
@@ -86,7 +86,7 @@ public:
         : Entries<T>(std::move(partition), symmetry, index_base), callback_(callback), user_(user) {}
 
 private:
-    void fill(Positions rows, Positions cols, View<T> block) const override;
+    void fill(Selection rows, Selection cols, View<T> block) const override;
 
     EntriesCallback callback_;
     void* user_;

@@ -26,7 +26,7 @@ RadialFunction fastest_radial(const Partition& partition, Kernel kernel, double 
 }
 
 /// One row for each position, one column for each dimension.
-Matrix<double> coordinates(const ClusterTree& tree, Positions positions) {
+Matrix<double> coordinates(const ClusterTree& tree, Selection positions) {
     Matrix<double> x(length(positions), tree.dim);
     for (Index d = 0; d < x.cols(); ++d)
         for (Index i = 0; i < x.rows(); ++i) x(i, d) = tree.point(positions[i])[d];
@@ -45,7 +45,7 @@ KernelEntries<T>::KernelEntries(const Partition& partition, Kernel kernel, doubl
       radial_(fastest_radial(partition, kernel, length)) {}
 
 template <class T>
-void KernelEntries<T>::fill(Positions rows, Positions cols, View<T> block) const {
+void KernelEntries<T>::fill(Selection rows, Selection cols, View<T> block) const {
     const Matrix<double> x = coordinates(this->partition().rows(), rows),
                          y = coordinates(this->partition().cols(), cols);
     auto* values = reinterpret_cast<double*>(block.data());

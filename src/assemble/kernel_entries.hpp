@@ -17,7 +17,7 @@ public:
     bool is_trusted() const override { return true; }
 
 private:
-    void fill(Positions rows, Positions cols, View<T> block) const override;
+    void fill(Selection rows, Selection cols, View<T> block) const override;
 
     Kernel kernel_;
     double length_;

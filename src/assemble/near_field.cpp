@@ -37,7 +37,7 @@ T mirrored(const Entries<T>& a, T value) {
 
 /// `block` is A(rows, cols) and `image` is A(cols, rows).
 template <class T>
-void compare(const Entries<T>& a, Positions rows, Positions cols, ConstView<T> block, ConstView<T> image,
+void compare(const Entries<T>& a, Selection rows, Selection cols, ConstView<T> block, ConstView<T> image,
              double slack) {
     for (Index j = 0; j < block.cols(); ++j)
         for (Index i = 0; i < block.rows(); ++i) {
