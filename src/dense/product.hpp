@@ -40,8 +40,25 @@ void add_product(View<T> c, Scalar<T> alpha, ConstView<T> a, ConstView<T> b) {
 template <class T>
 void accumulate(Matrix<T>& c, Scalar<T> alpha, ConstView<T> a, ConstView<T> b) {
     if (a.empty() || b.empty()) return;
+    if (c.empty()) {
+        const Index k = std::min(a.cols(), b.rows());
+        c = Matrix<T>(a.rows(), b.cols());
+        return gemm<T>(alpha, a.col_range(0, k), b.row_range(0, k), 0, c);
+    }
     grow(c, a.rows(), b.cols());
     add_product(c, alpha, a, b);
+}
+
+/// C += alpha A, in the same way.
+template <class T>
+void accumulate(Matrix<T>& c, Scalar<T> alpha, Matrix<T> a) {
+    if (a.empty()) return;
+    if (c.empty()) {
+        c = std::move(a);
+        return alpha == T(1) ? void() : scale(c, alpha);
+    }
+    grow(c, a.rows(), a.cols());
+    add(c, alpha, a);
 }
 
 }  // namespace h2

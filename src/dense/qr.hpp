@@ -19,6 +19,13 @@ struct QR {
 template <class T>
 QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots = nullptr);
 
+/// A matrix Z with few rows that serves as well as the tall B in weighting: B ≈ Q Z to within tau, for an
+/// orthonormal Q.
+template <class T>
+Matrix<T> condense(ConstView<T> b, double tau) {
+    return truncated_qr(b, tau).r;
+}
+
 /// Appends columns to the orthonormal Q until ‖C − Q Qᴴ C‖_F ≤ tau, up to rounding, and returns Qᴴ C.
 /// The columns that Q has on entry do not change. On failure Q is as it was.
 template <class T>

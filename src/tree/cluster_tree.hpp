@@ -24,6 +24,9 @@ struct Cluster {
     bool is_leaf() const { return son_count == 0; }
     std::span<const Cluster> sons() const { return {first_son, static_cast<std::size_t>(son_count)}; }
 
+    /// Which son of its father it is.
+    int birth_order() const { return id - father->first_son->id; }
+
     /// The paper's sons⁺, in which a leaf is its own only son.
     int parts() const { return is_leaf() ? 1 : son_count; }
     const Cluster& part(int i) const { return is_leaf() ? *this : first_son[i]; }

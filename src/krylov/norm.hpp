@@ -1,0 +1,13 @@
+// Estimates of the spectral norm.
+#pragma once
+
+#include "krylov/linear_map.hpp"
+
+namespace h2 {
+
+/// A lower bound on ‖A‖₂, from Golub-Kahan bidiagonalization with a fixed random start. Each step is one
+/// product with A and one with Aᴴ. It ends early once a step gains less than 0.1%.
+template <class T>
+double estimate_norm(const LinearMap<T>& a, Index steps = 20);
+
+}  // namespace h2
