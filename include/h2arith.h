@@ -98,7 +98,8 @@ H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads
 /* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
 H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
 /* H2_NORMWISE, the default, or H2_BLOCK_RELATIVE: each low-rank block keeps the tolerance relative to its own
- * norm, down to the rounding error of the largest blocks. It applies to updates, recompression and H2_EAGER. */
+ * norm, down to the rounding error of the largest blocks. It applies to updates, recompression and H2_EAGER.
+ */
 H2_API h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control);
 /* NULL turns reports off. */
 H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
@@ -190,6 +191,9 @@ H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
 /* UPPER = LOWERᴴ, for a positive definite A that is Hermitian at least to within the tolerance.
  * If its own truncation causes a breakdown, it starts again with a tighter threshold. */
 H2_API h2_status_t h2_cholesky(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
+/* For any square A with one tree for rows and columns. It pivots inside diagonal leaves only, and raises a
+ * tiny pivot to the threshold. H2_ERR_SINGULAR names the row if A is singular, or if that is not enough. */
+H2_API h2_status_t h2_lu(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
 H2_API void h2_factor_destroy(h2_factor_t* f);
 
 /* B = op(LOWER · UPPER)⁻¹ B for k columns. */
@@ -224,6 +228,11 @@ H2_API h2_status_t h2_cg(const h2_matrix_t* a, const h2_factor_t* f, const doubl
                          int64_t max_steps, int64_t* steps, double* residual);
 H2_API h2_status_t h2_cg_z(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
                            double rtol, int64_t max_steps, int64_t* steps, double* residual);
+/* GMRES, for any A. It restarts every 60 steps, and keeps two vectors for each. */
+H2_API h2_status_t h2_gmres(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
+                            double rtol, int64_t max_steps, int64_t* steps, double* residual);
+H2_API h2_status_t h2_gmres_z(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
+                              double rtol, int64_t max_steps, int64_t* steps, double* residual);
 
 #ifdef __cplusplus
 }

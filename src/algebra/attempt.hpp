@@ -1,0 +1,49 @@
+// One factorization of an equilibrated matrix at one threshold. Cholesky and LU repeat it as they see fit.
+#pragma once
+
+#include "algebra/elimination.hpp"
+#include "algebra/equilibrate.hpp"
+#include "algebra/factor.hpp"
+
+namespace h2 {
+
+enum class Method { cholesky, lu };
+
+template <class T>
+struct Attempt {
+    Factor<T> factor;
+    PivotRange pivots;
+};
+
+/// Factors A, scaled by `scales`, with truncations at tau. Cholesky reads one triangle, and may throw
+/// Breakdown.
+template <class T>
+Attempt<T> attempt(const AnyMatrix<T>& a, const Scales& scales, Method method, double tau,
+                   const Options& options);
+
+/// A factorization's threshold for a tolerance. The errors of many truncations add up to several times the
+/// threshold.
+inline double first_threshold(double tolerance) { return tolerance / 2; }
+/// The next to try, or 0 when there is nothing left to gain.
+inline double tighter_threshold(double tau) { return tau > 4 * epsilon ? std::max(tau / 100, epsilon) : 0; }
+
+/// diag(rows) A diag(columns). The scales must outlive it.
+template <class T>
+LinearMap<T> scaled_map(const LinearMap<T>& a, const Scales& scales) {
+    return diagonal_map<T>(scales[row_side]) * a * diagonal_map<T>(scales[col_side]);
+}
+
+/// Truncation turns the zero pivot of a singular matrix into a small one of either sign. After a small pivot,
+/// this looks for a vector that A takes to rounding error, as a fixed point of I − F⁻¹ A. A sound factor
+/// costs it two solves.
+template <class T>
+bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& result, double tau);
+
+/// The user's index of a position, for messages.
+inline Index user_index(const Partition& partition, Index position, const Options& options) {
+    return partition.rows().order[position] + options.index_base;
+}
+
+void require_square(const Partition& partition);
+
+}  // namespace h2
