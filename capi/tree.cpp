@@ -37,3 +37,19 @@ h2_status_t h2_tree_from_graph(int64_t n, const int64_t* row_start, const int64_
 }
 
 void h2_tree_destroy(h2_tree_t* tree) { delete tree; }
+
+h2_status_t h2_tree_size(const h2_tree_t* tree, int64_t* n) {
+    return guarded(__func__, [&] {
+        require(n != nullptr, "n is NULL");
+        *n = open(tree, "tree")->size();
+    });
+}
+
+h2_status_t h2_tree_order(const h2_tree_t* tree, int64_t* order, const h2_options_t* options) {
+    return guarded(__func__, [&] {
+        const std::vector<std::int32_t>& indices = open(tree, "tree")->order;
+        require(order != nullptr || indices.empty(), "order is NULL");
+        const Index base = or_default(options).index_base;
+        std::transform(indices.begin(), indices.end(), order, [=](Index i) { return i + base; });
+    });
+}

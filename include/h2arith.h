@@ -185,6 +185,61 @@ H2_API h2_status_t h2_update_z(h2_matrix_t* a, int64_t m, const int64_t* rows, i
 /* Lowers the ranks as far as the tolerance allows. */
 H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
 
+/* ---- Multiples and sums ----
+ * A symmetric or Hermitian matrix stays so if all that goes into it is, and the scalars are real. */
+
+/* A = alpha A. */
+H2_API h2_status_t h2_matrix_scale(h2_matrix_t* a, double alpha);
+H2_API h2_status_t h2_matrix_scale_z(h2_matrix_t* a, const double* alpha);
+/* A += alpha op(B), to the tolerance relative to the larger term. B may be A. The cluster trees must be
+ * equal, but eta may differ. Two matrices from CSR add up without truncation, and stay sparse. */
+H2_API h2_status_t h2_matrix_add(h2_matrix_t* a, double alpha, int32_t op, const h2_matrix_t* b,
+                                 const h2_options_t* options);
+H2_API h2_status_t h2_matrix_add_z(h2_matrix_t* a, const double* alpha, int32_t op, const h2_matrix_t* b,
+                                   const h2_options_t* options);
+/* A(i,i) += shift + d[i], without truncation. d may be NULL. Rows and columns must have equal trees. */
+H2_API h2_status_t h2_matrix_add_diagonal(h2_matrix_t* a, double shift, const double* d);
+H2_API h2_status_t h2_matrix_add_diagonal_z(h2_matrix_t* a, const double* shift, const double* d);
+
+/* ---- Entries and structure ---- */
+
+enum { H2_REAL = 0, H2_COMPLEX = 1 };
+/* The kind of a block. Only a matrix that is still in the form it got from CSR has sparse ones. */
+enum { H2_BLOCK_ZERO = 0, H2_BLOCK_DENSE = 1, H2_BLOCK_LOW_RANK = 2, H2_BLOCK_SPARSE = 3 };
+enum { H2_BLOCK_FIELDS = 6 };
+
+/* block[i + j*ldblock] = A(rows[i], columns[j]) for i < m and j < n. A list may have repeats, or be NULL for
+ * all indices in order. The cost depends on the lists, and on the size of A only through its logarithm. */
+H2_API h2_status_t h2_matrix_entries(const h2_matrix_t* a, int64_t m, const int64_t* rows, int64_t n,
+                                     const int64_t* columns, double* block, int64_t ldblock,
+                                     const h2_options_t* options);
+H2_API h2_status_t h2_matrix_entries_z(const h2_matrix_t* a, int64_t m, const int64_t* rows, int64_t n,
+                                       const int64_t* columns, double* block, int64_t ldblock,
+                                       const h2_options_t* options);
+/* d[i] = A(i,i). Rows and columns must have equal trees. */
+H2_API h2_status_t h2_matrix_diagonal(const h2_matrix_t* a, double* d);
+H2_API h2_status_t h2_matrix_diagonal_z(const h2_matrix_t* a, double* d);
+/* Estimates ‖A‖₂ from below, usually to a few per cent, by at most 40 products with a vector. */
+H2_API h2_status_t h2_matrix_norm(const h2_matrix_t* a, double* norm);
+
+/* H2_REAL or H2_COMPLEX. A matrix of zeros that is still both gives H2_REAL. */
+H2_API h2_status_t h2_matrix_scalar(const h2_matrix_t* a, int32_t* scalar);
+/* How A is stored: H2_SYMMETRIC (real), H2_HERMITIAN (complex), or H2_GENERAL, which includes complex
+ * symmetric matrices. */
+H2_API h2_status_t h2_matrix_symmetry(const h2_matrix_t* a, int32_t* symmetry);
+/* New handles, which you must destroy, for the trees of A. Either result may be NULL. */
+H2_API h2_status_t h2_matrix_trees(const h2_matrix_t* a, h2_tree_t** rows, h2_tree_t** columns);
+/* The largest rank in the cluster bases of A. */
+H2_API h2_status_t h2_matrix_rank(const h2_matrix_t* a, int64_t* rank);
+/* Sets `count` to the number of blocks that tile A, and describes the first `capacity` of them, each by
+ * H2_BLOCK_FIELDS numbers: first row, rows, first column, columns, kind, rank. The rank is 0 unless the kind
+ * is H2_BLOCK_LOW_RANK. Rows and columns are positions in the order of h2_tree_order, and count from 0. */
+H2_API h2_status_t h2_matrix_blocks(const h2_matrix_t* a, int64_t capacity, int64_t* blocks, int64_t* count);
+
+H2_API h2_status_t h2_tree_size(const h2_tree_t* tree, int64_t* n);
+/* Lists all n indices in the tree's order, in which every cluster is contiguous. */
+H2_API h2_status_t h2_tree_order(const h2_tree_t* tree, int64_t* order, const h2_options_t* options);
+
 /* ---- Factorizations A ≈ LOWER · UPPER ----
  * The parts include the scaling and the ordering, so they are triangular only up to a permutation. */
 

@@ -1,0 +1,85 @@
+// Multiples and sums of matrices.
+#include "update/sum.hpp"
+
+#include "capi/arguments.hpp"
+#include "update/exact_changes.hpp"
+
+using namespace h2;
+using namespace h2::capi;
+
+namespace {
+
+/// A multiple of a matrix of zeros stays both real and complex.
+template <class T>
+void scale_matrix(h2_matrix_t* handle, const double* alpha_parts) {
+    AnyMatrix<T>& a = open_as<T>(handle, "a");
+    const T alpha = scalar<T>(alpha_parts, "alpha");
+    if (!handle->value.holds<double>() || !handle->value.holds<Complex>()) scale(a, alpha);
+}
+
+template <class T>
+void add_matrix(h2_matrix_t* handle, const double* alpha_parts, int32_t op_constant,
+                const h2_matrix_t* b_handle, const Options& options) {
+    AnyMatrix<T>& a = open_as<T>(handle, "a");
+    const AnyMatrix<T>& b = open_as<T>(b_handle, "b");
+    const T alpha = scalar<T>(alpha_parts, "alpha");
+    const Op op(op_constant);
+    for (const Side side : {row_side, col_side}) {
+        const ClusterTree &of_a = *a.partition().tree(side),
+                          &of_b = *b.partition().tree(op.adjoint ? other(side) : side);
+        const char* what = side == row_side ? "rows" : "columns";
+        require(of_a.size() == of_b.size(), "a has ", of_a.size(), " ", what, ", but op(b) has ",
+                of_b.size());
+        require(same_clusters(of_a, of_b), "the ", what,
+                " of a and op(b) have different cluster trees; build both on one tree");
+    }
+    if (alpha == T(0)) return;
+    a = is_complex<T> && op.conjugated ? sum(a, alpha, conjugated(b), true, options)
+                                       : sum(a, alpha, b, op.adjoint, options);
+    handle->value.settle<T>();
+}
+
+template <class T>
+void add_to_diagonal(h2_matrix_t* handle, const double* shift_parts, const double* d_data) {
+    AnyMatrix<T>& a = open_as<T>(handle, "a");
+    const T shift = scalar<T>(shift_parts, "shift");
+    require(a.partition().is_square(),
+            "a has no diagonal, because its rows and columns have different cluster trees");
+    const Index n = a.rows();
+    std::vector<T> d(n);
+    if (d_data != nullptr)
+        UserArray<T>(d_data, n, 1, n, "d").read(View<T>(d.data(), n, 1, n), [&](Index i) {
+            return a.partition().rows().order[i];
+        });
+    for (T& x : d) x += shift;
+    add_diagonal(a, d);
+    handle->value.settle<T>();
+}
+
+}  // namespace
+
+h2_status_t h2_matrix_scale(h2_matrix_t* a, double alpha) {
+    return guarded(__func__, [&] { scale_matrix<double>(a, &alpha); });
+}
+
+h2_status_t h2_matrix_scale_z(h2_matrix_t* a, const double* alpha) {
+    return guarded(__func__, [&] { scale_matrix<Complex>(a, alpha); });
+}
+
+h2_status_t h2_matrix_add(h2_matrix_t* a, double alpha, int32_t op, const h2_matrix_t* b,
+                          const h2_options_t* options) {
+    return guarded(__func__, [&] { add_matrix<double>(a, &alpha, op, b, or_default(options)); });
+}
+
+h2_status_t h2_matrix_add_z(h2_matrix_t* a, const double* alpha, int32_t op, const h2_matrix_t* b,
+                            const h2_options_t* options) {
+    return guarded(__func__, [&] { add_matrix<Complex>(a, alpha, op, b, or_default(options)); });
+}
+
+h2_status_t h2_matrix_add_diagonal(h2_matrix_t* a, double shift, const double* d) {
+    return guarded(__func__, [&] { add_to_diagonal<double>(a, &shift, d); });
+}
+
+h2_status_t h2_matrix_add_diagonal_z(h2_matrix_t* a, const double* shift, const double* d) {
+    return guarded(__func__, [&] { add_to_diagonal<Complex>(a, shift, d); });
+}

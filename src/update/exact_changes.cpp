@@ -1,0 +1,102 @@
+#include "update/exact_changes.hpp"
+
+#include "matrix/sparse_merge.hpp"
+
+namespace h2 {
+namespace {
+
+/// Makes a change that is itself safe against failure. `hermitian` says whether it keeps A so.
+template <class T, class Change>
+void change_blocks(H2Matrix<T>& a, bool hermitian, const Change& change) {
+    if (hermitian || !a.hermitian) return change(a);
+    H2Matrix<T> general = a.general();
+    change(general);
+    a = std::move(general);
+}
+
+template <class T>
+void replace(AnyMatrix<T>& a, SparseMatrix<T> changed, bool hermitian) {
+    changed.hermitian = a.hermitian() && hermitian;
+    a = std::move(changed);
+}
+
+template <class T>
+void scale_blocks(H2Matrix<T>& a, T alpha) {
+    for_each_block(a.root.get(),
+                   [&](const Block<T>& b) { representable(std::abs(alpha) * max_abs<T>(b.entries)); });
+    for_each_block(a.root.get(), [&](Block<T>& b) { scale(b.entries, alpha); });
+}
+
+/// Lists the dense diagonal blocks below a slot, and puts zeros where they are absent.
+template <class T>
+void diagonal_blocks(std::unique_ptr<Block<T>>& slot, const Cluster& t, std::vector<Block<T>*>& found) {
+    if (!slot) {
+        auto zero = std::make_unique<Block<T>>(t, t, near_kind(t, t));
+        if (t.is_leaf()) zero->entries = Matrix<T>::zero(t.size, t.size);
+        slot = std::move(zero);
+    }
+    if (t.is_leaf()) found.push_back(slot.get());
+    for (int i = 0; i < t.son_count; ++i) diagonal_blocks(slot->slot(i, i), t.part(i), found);
+}
+
+template <class T>
+void add_to_diagonal_blocks(H2Matrix<T>& a, const std::vector<T>& d) {
+    if (d.empty()) return;
+    std::vector<T> sum = diagonal(a);
+    for (Index i = 0; i < length(d); ++i) sum[i] = representable(sum[i] + d[i]);
+    std::vector<Block<T>*> blocks;
+    diagonal_blocks(a.root, a.partition.rows().root(), blocks);
+    for (Block<T>* b : blocks)
+        for (Index i = 0; i < b->t->size; ++i) b->entries(i, i) = sum[b->t->begin + i];
+}
+
+}  // namespace
+
+template <class T>
+void scale(AnyMatrix<T>& a, Scalar<T> alpha) {
+    const bool real = std::imag(alpha) == 0;
+    if (const SparseMatrix<T>* sparse = a.sparse())
+        replace(a, merge(*sparse, *sparse, [&](Index, Index, T x, T) { return representable(alpha * x); }),
+                real);
+    else if (alpha == T(0))
+        a = H2Matrix<T>(a.partition(), a.hermitian());
+    else
+        change_blocks(*a.blocks(), real, [&](H2Matrix<T>& blocks) { scale_blocks(blocks, alpha); });
+}
+
+template <class T>
+void add_diagonal(AnyMatrix<T>& a, const std::vector<T>& d) {
+    const bool real = std::all_of(d.begin(), d.end(), [](T x) { return std::imag(x) == 0; });
+    if (a.blocks() != nullptr)
+        return change_blocks(*a.blocks(), real,
+                             [&](H2Matrix<T>& blocks) { add_to_diagonal_blocks(blocks, d); });
+    SparseMatrix<T> b{a.partition(), false, std::vector<Index>(d.size() + 1),
+                      std::vector<std::int32_t>(d.size()), d};
+    std::iota(b.row_start.begin(), b.row_start.end(), 0);
+    std::iota(b.columns.begin(), b.columns.end(), 0);
+    replace(a, merge(*a.sparse(), b, [](Index, Index, T x, T y) { return representable(x + y); }), real);
+}
+
+template <class T>
+AnyMatrix<T> conjugated(const AnyMatrix<T>& a) {
+    if (a.sparse() != nullptr) {
+        SparseMatrix<T> c = a.sparse()->clone();
+        for (T& x : c.values) x = conj(x);
+        return c;
+    }
+    H2Matrix<T> c = a.blocks()->clone();
+    for_each_block(c.root.get(), [](Block<T>& b) { conjugate(b.entries); });
+    for (const Side side : {row_side, col_side})
+        for (const Cluster& t : c.partition.tree(side)->clusters)
+            if (side == row_side || !c.hermitian) conjugate(c.basis(side).storage(t));
+    return c;
+}
+
+#define H2_INSTANTIATE(T)                                             \
+    template void scale(AnyMatrix<T>&, T);                            \
+    template void add_diagonal(AnyMatrix<T>&, const std::vector<T>&); \
+    template AnyMatrix<T> conjugated(const AnyMatrix<T>&);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2
