@@ -29,8 +29,8 @@ constexpr std::array<PaperRow, 10> bem2d_rows{{
     {4'194'304, 380, 0.8, 0.20, 4, 2.2},
 }};
 
-constexpr double fem2d_constant = 0.1;              // tolerance / h², with h = 1 / (√n + 1)
-constexpr double bem2d_constant = 0.1;              // tolerance · n
+constexpr double fem2d_constant = 0.5;              // tolerance / h², with h = 1 / (√n + 1)
+constexpr double bem2d_constant = 10;               // tolerance · n
 constexpr double loosest = 1e-2, tightest = 1e-12;  // the range of the library's promise
 
 }  // namespace
