@@ -2,6 +2,7 @@
 #include <cinttypes>
 #include <cmath>
 #include <cstdio>
+#include <optional>
 #include <stdexcept>
 
 #include "cholesky.hpp"
@@ -34,32 +35,58 @@ struct Race {
     }
 };
 
-bool try_tolerance(const Race& race, double tolerance) {
-    std::printf("  tolerance %.0e: ", tolerance);
+/// Our whole wait with this tolerance, if it qualifies.
+std::optional<double> try_tolerance(const Race& race, double tolerance) {
+    std::printf("  tolerance %.1e: ", tolerance);
     try {
         const Run run = race.run(tolerance).run;
         const double reached = race.residual(run);
-        std::printf("residual %.1e", reached);
+        std::printf("%.3f s, residual %.1e", run.times.total(), reached);
         if (race.problem.sparse) std::printf(" after %" PRId64 " CG steps", run.steps);
         std::puts("");
-        return race.qualifies(run.steps, reached);
+        if (race.qualifies(run.steps, reached)) return run.times.total();
     } catch (const Failure& failure) {
         if (failure.status != H2_ERR_NOT_POSITIVE) throw;
         std::puts("not positive definite");  // a coarse approximation need not be
-        return false;
     }
+    return std::nullopt;
+}
+
+/// Before a direct solve, a looser factor is cheaper: bisects the decade above `tolerance` twice.
+double loosen(const Race& race, double tolerance) {
+    for (const double digits : {0.5, 0.25})
+        if (const double looser = tolerance * std::pow(10.0, digits); try_tolerance(race, looser))
+            tolerance = looser;
+    return tolerance;
+}
+
+/// A tighter factor may save more in CG steps than it costs.
+double tighten(const Race& race, double tolerance, double wait) {
+    for (int decades = 0; decades < 3; ++decades) {
+        const auto next = try_tolerance(race, tolerance / 10);
+        if (!next || *next >= wait) break;
+        wait = *next;
+        tolerance /= 10;
+    }
+    return tolerance;
 }
 
 double search_tolerance(const Race& race) {
-    std::printf("Search: the first of 1e-2, 1e-3, ... that qualifies, or 3 times that if it does too.\n");
     if (race.problem.sparse)
-        std::printf("To qualify, CG must reach %.0e in %" PRId64 " steps.\n", cg_residual, allowed_steps);
+        std::printf("Search: the first of 1e-2, 1e-3, ... with which CG reaches %.0e in %" PRId64
+                    " steps, then up to 3 more while the wait shrinks.\n",
+                    cg_residual, allowed_steps);
     else
-        std::printf("To qualify, a direct solve must reach the peer's residual, %.1e.\n", race.peer_residual);
+        std::printf(
+            "Search: the first of 1e-2, 1e-3, ... with which a direct solve reaches the peer's residual, "
+            "%.1e, then 2 bisections.\n",
+            race.peer_residual);
     for (int digits = 2; digits <= 12; ++digits) {
         const double tolerance = std::pow(10.0, -digits);
-        if (!try_tolerance(race, tolerance)) continue;
-        return digits > 2 && try_tolerance(race, 3 * tolerance) ? 3 * tolerance : tolerance;
+        const auto wait = try_tolerance(race, tolerance);
+        if (!wait) continue;
+        if (race.problem.sparse) return digits <= 9 ? tighten(race, tolerance, *wait) : tolerance;
+        return digits > 2 ? loosen(race, tolerance) : tolerance;
     }
     throw std::runtime_error("no tolerance down to 1e-12 qualifies");
 }
