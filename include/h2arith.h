@@ -185,6 +185,15 @@ H2_API h2_status_t h2_update_z(h2_matrix_t* a, int64_t m, const int64_t* rows, i
 /* Lowers the ranks as far as the tolerance allows. */
 H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
 
+/* Z += alpha op(X) op(Y), where Z may be X or Y. The trees must fit; equal trees from different handles do.
+ * A Hermitian Z stays so if alpha is real and op(Y) is the adjoint of op(X) in the same handle. */
+H2_API h2_status_t h2_multiply(double alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
+                               const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* options);
+H2_API h2_status_t h2_multiply_z(const double* alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
+                                 const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* options);
+/* A⁻¹, Hermitian if A is. Its relative error may be cond(A) times that of other operations. */
+H2_API h2_status_t h2_inverse(const h2_matrix_t* a, const h2_options_t* options, h2_matrix_t** out);
+
 /* ---- Multiples and sums ----
  * A symmetric or Hermitian matrix stays so if all that goes into it is, and the scalars are real. */
 
@@ -264,6 +273,10 @@ H2_API h2_status_t h2_apply_part(const h2_factor_t* f, int32_t part, int32_t op,
                                  int64_t ldx);
 H2_API h2_status_t h2_apply_part_z(const h2_factor_t* f, int32_t part, int32_t op, int64_t k, double* x,
                                    int64_t ldx);
+
+/* Y = op(part)⁻¹ Y for H2_LEFT, or Y = Y op(part)⁻¹ for H2_RIGHT. On that side, Y has the tree of F. */
+H2_API h2_status_t h2_solve_matrix(const h2_factor_t* f, int32_t side, int32_t part, int32_t op,
+                                   h2_matrix_t* y, const h2_options_t* options);
 
 /* det(LOWER · UPPER) = sign · exp(log_abs). Either result may be NULL. */
 H2_API h2_status_t h2_logdet(const h2_factor_t* f, double* log_abs, double* sign);

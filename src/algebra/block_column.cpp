@@ -5,17 +5,20 @@
 namespace h2 {
 
 template <class T>
-BlockColumn<T>::BlockColumn(Unfinished<T>& l, std::unique_ptr<Tile<T>>& root)
-    : BlockColumn(l, l.partition.rows().root(), {}) {
-    enlist({s_, s_, l.source.root()}, root);
+BlockColumn<T>::BlockColumn(const Unknown<T>& x, std::unique_ptr<Tile<T>>& root)
+    : BlockColumn(x, x.partition.cols().root(), {}) {
+    enlist({x.partition.rows().root(), s_, x.frame.source.root()}, root);
 }
 
 /// Puts a block on the panel and makes its tile, unless it is zero.
 template <class T>
 void BlockColumn<T>::enlist(Accumulator<T> sum, std::unique_ptr<Tile<T>>& slot) {
-    if (sum.is_zero() && !panel_.empty()) return;
-    const BlockKind kind = sum.source_kind() ? *sum.source_kind() : l_.partition.factor_kind(sum.t(), s_);
-    slot = std::make_unique<Tile<T>>(sum.t(), s_, kind);
+    if (sum.is_zero() && length(panel_) >= first_off_diagonal()) return;
+    const auto by_rule = [&] {
+        return x_.shape == Shape::lower ? x_.partition.factor_kind(sum.t(), s_)
+                                        : x_.partition.kind(sum.t(), s_);
+    };
+    slot = std::make_unique<Tile<T>>(sum.t(), s_, sum.source_kind() ? *sum.source_kind() : by_rule());
     panel_.push_back({std::move(sum), &slot});
 }
 
@@ -23,10 +26,10 @@ void BlockColumn<T>::enlist(Accumulator<T> sum, std::unique_ptr<Tile<T>>& slot) 
 /// of sons.
 template <class T>
 void BlockColumn<T>::split_rows() {
-    for (std::size_t p = 1; p < panel_.size(); ++p) {
+    for (Index p = first_off_diagonal(); p < length(panel_); ++p) {
         Tile<T>& tile = *panel_[p].tile();
         for (int i = 0; tile.kind == BlockKind::subdivided && i < tile.t->parts(); ++i)
-            enlist(panel_[p].sum.split(l_.frame(), i, 0), tile.slot(i, 0));
+            enlist(panel_[p].sum.split(x_.frame, i, 0), tile.slot(i, 0));
     }
 }
 
@@ -39,15 +42,16 @@ void BlockColumn<T>::weigh() {
     Index rows = phi_.rows();
     for (Entry& entry : off_diagonal()) {
         if (!entry.tile()->is_far()) continue;
-        Matrix<T> core = entry.sum.resolve(l_.frame());
+        Matrix<T> core = entry.sum.resolve(x_.frame);
+        if (core.empty()) continue;
         entry.first = rows;
-        rows += entry.rows = core.empty() ? 0 : core.rows();
-        if (!core.empty()) cores.push_back(std::move(core));
+        rows += entry.rows = core.rows();
+        cores.push_back(std::move(core));
     }
     if (rows == 0) return;
     List<ConstView<T>> parts{phi_};
     parts.insert(parts.end(), cores.begin(), cores.end());
-    QR<T> weight = truncated_qr(stack<T>(parts, l_.mirror->v.rank(s_)), l_.tau);
+    QR<T> weight = truncated_qr(stack<T>(parts, x_.frame.w.rank(s_)), x_.frame.tau);
     gamma_ = std::move(weight.q);
     t_ = std::move(weight.r);
 }
@@ -55,52 +59,48 @@ void BlockColumn<T>::weigh() {
 template <class T>
 Matrix<T> BlockColumn<T>::diagonal_block() {
     Window window;
-    Matrix<T> d = panel_.front().sum.to_dense(l_.frame(), window);
-    if (d.rows() == s_.size && d.cols() == s_.size) return d;
-    Matrix<T> whole = Matrix<T>::zero(s_.size, s_.size);
-    if (!d.empty()) copy(d, whole.block(window.first_row, window.first_col, d.rows(), d.cols()));
-    return whole;
+    Matrix<T> d = panel_.front().sum.to_dense(x_.frame, window);
+    return window.expand(std::move(d), s_, s_);
 }
 
 template <class T>
-void BlockColumn<T>::divide_by(Pivoted<T> mirror_diagonal) {
+void BlockColumn<T>::divide_by(Pivoted<T> leaf, bool adjoint) {
+    const bool keeps_leading_zeros = leaf.pivots == nullptr && !adjoint;
     for (Entry& entry : off_diagonal()) {
         Tile<T>& tile = *entry.tile();
         if (tile.kind != BlockKind::dense) continue;
-        tile.entries = entry.sum.to_dense(l_.frame(), tile.window);
+        tile.entries = entry.sum.to_dense(x_.frame, tile.window);
         if (tile.entries.empty()) continue;
-        if (mirror_diagonal.pivots != nullptr && tile.window.first_col > 0) {  // Any column may come first.
+        if (!keeps_leading_zeros && tile.window.first_col > 0) {
             Matrix<T> wide = Matrix<T>::zero(tile.entries.rows(), s_.size);
             copy(tile.entries, wide.col_range(std::exchange(tile.window.first_col, 0), tile.entries.cols()));
             tile.entries = std::move(wide);
         }
         const Index first = tile.window.first_col, n = s_.size - first;
-        Pivoted<T>{mirror_diagonal.l.block(first, first, n, n), mirror_diagonal.pivots}.solve(
-            adj(tile.entries));
+        Pivoted<T>{leaf.l.block(first, first, n, n), leaf.pivots}.solve(adj(tile.entries), adjoint);
     }
     if (t_.empty()) return;
-    const Matrix<T> x_adjoint = product(t_, adj(l_.mirror->v.stacked(s_)));
-    mirror_diagonal.solve(adj(x_adjoint));
-    x_.emplace_back(adj(x_adjoint));
+    const Matrix<T> z_adjoint = product(t_, adj(x_.frame.w.stacked(s_)));
+    leaf.solve(adj(z_adjoint), adjoint);
+    z_ = Matrix<T>(adj(z_adjoint));
 }
 
 template <class T>
-BlockColumn<T> BlockColumn<T>::son(int j, const BlockColumn& mirror) const {
-    const Tile<T>& pivot_rows = mirror.diagonal();
-    Matrix<T> phi;  // Φᴴ = E′_j Tᴴ − Σ core(L′_jr) X_r
+BlockColumn<T> BlockColumn<T>::son(int j, const Tile<T>& mirror) const {
+    Matrix<T> phi;  // Φᴴ = E′_j Tᴴ − Σ core(M_jr) Z_r
     if (!t_.empty()) {
-        phi = product(t_, adj(l_.mirror->v.transfer(s_, j)));
-        for (int r = 0; r < j; ++r)
-            if (const Tile<T>* tile = pivot_rows.son(j, r)) add_product(phi, -1, adj(x_[r]), adj(tile->core));
+        phi = product(t_, adj(x_.frame.w.transfer(s_, j)));
+        for (const auto& [r, z] : sons_)
+            if (const Tile<T>* tile = mirror.son(j, r)) add_product(phi, -1, adj(z), adj(tile->core));
     }
 
-    BlockColumn column(l_, s_.first_son[j], std::move(phi));
+    BlockColumn column(x_, s_.part(j), std::move(phi));
     column.panel_.reserve(2 * panel_.size());
-    for (const Entry& entry : panel_) {
-        Tile<T>& tile = *entry.tile();
-        for (int i = tile.t->id == s_.id ? j : 0; !tile.is_far() && i < tile.t->parts(); ++i) {
-            Accumulator<T> sum = entry.sum.split(l_.frame(), i, j);
-            for (int r = 0; r < j; ++r) sum.subtract(tile.son(i, r), pivot_rows.son(j, r));
+    for (Index p = 0; p < length(panel_); ++p) {
+        Tile<T>& tile = *panel_[p].tile();
+        for (int i = p < first_off_diagonal() ? j : 0; !tile.is_far() && i < tile.t->parts(); ++i) {
+            Accumulator<T> sum = panel_[p].sum.split(x_.frame, i, j);
+            for (const Son& earlier : sons_) sum.subtract(tile.son(i, earlier.j), mirror.son(j, earlier.j));
             column.enlist(std::move(sum), tile.slot(i, j));
         }
     }
@@ -109,36 +109,32 @@ BlockColumn<T> BlockColumn<T>::son(int j, const BlockColumn& mirror) const {
 
 template <class T>
 void BlockColumn<T>::take(BlockColumn& son) {
-    // The son's X is for its own T. What we asked for is Φ = Γ_Φ T.
-    if (!t_.empty())
-        x_.push_back(son.r_.empty() ? Matrix<T>()
-                                    : product(son.r_, adj(son.gamma_.row_range(0, son.phi_.rows()))));
-    if (!is_own_mirror()) son_overlaps_.push_back(std::move(son.overlap_));
-    for (int j = son.s_.birth_order(), r = 0; r <= j; ++r) panel_.front().tile()->slot(j, r).reset();
+    const int j = son.s_.birth_order();
+    // The son's Z is for its own T, and we asked for Φ = Γ_Φ T.
+    sons_.push_back(
+        {j, son.r_.empty() ? Matrix<T>() : product(son.r_, adj(son.gamma_.row_range(0, son.phi_.rows())))});
+    if (son.overlap_.empty()) return;
+    son_overlaps_.resize(s_.son_count);
+    son_overlaps_[j] = std::move(son.overlap_);
 }
 
 template <class T>
 void BlockColumn<T>::build_basis() {
     if (t_.empty()) return;
-    QR<T> x = qr<T>(stack<T>(x_, t_.rows()));
-    l_.w.storage(s_) = std::move(x.q);
-    r_ = std::move(x.r);
+    if (!s_.is_leaf()) z_ = Matrix<T>::zero(x_.w.span(s_), t_.rows());
+    for (const auto& [j, z] : sons_) copy(z, z_.block(x_.w.offset(s_, j), 0, z.rows(), z.cols()));
+    QR<T> f = qr(z_);
+    x_.w.storage(s_) = std::move(f.q);
+    r_ = std::move(f.r);
 }
 
 template <class T>
-Matrix<T> BlockColumn<T>::overlap_with(const BlockColumn& mirror) const {
-    const ClusterBasis<T>&w = l_.w, &mirror_w = mirror.l_.w;
-    if (s_.is_leaf()) return product(adj(w.stacked(s_)), mirror_w.stacked(s_));
-    Matrix<T> sum;
-    for (int j = 0; j < s_.son_count; ++j)
-        accumulate(sum, 1, adj(w.transfer(s_, j)), product(son_overlaps_[j], mirror_w.transfer(s_, j)));
-    return sum;
-}
-
-template <class T>
-void BlockColumn<T>::set_cores(const BlockColumn& mirror) {
-    if (!is_own_mirror()) overlap_ = overlap_with(mirror);
-    for (Index p = length(panel_) - 1; p > 0; --p) {  // Backwards, so that sons come before their fathers.
+void BlockColumn<T>::set_cores(const ClusterBasis<T>& mirror_w, ConstView<T> mirror_weight) {
+    const bool own_mirror = &mirror_w == &x_.w;
+    if (!own_mirror && (s_.is_leaf() || !son_overlaps_.empty()))
+        overlap_ = overlap(s_, x_.w, mirror_w, son_overlaps_.data());
+    for (Index p = length(panel_) - 1; p >= first_off_diagonal();
+         --p) {  // Backwards: sons before their fathers.
         const Entry& entry = panel_[p];
         Tile<T>& tile = *entry.tile();
         const bool zero =
@@ -146,44 +142,25 @@ void BlockColumn<T>::set_cores(const BlockColumn& mirror) {
         if (zero) {
             entry.slot->reset();
         } else if (!tile.is_far()) {
-            set_near_core(tile, l_.v, mirror.l_.w, mirror.r_, l_.tau);
+            set_near_core(tile, x_.frame.v, mirror_w, mirror_weight, x_.frame.tau);
+        } else if (own_mirror) {
+            tile.core = product(gamma(entry), adj(r_));
         } else {
-            tile.core = product(gamma(entry), adj(r_));  // L_ts = V_t Γ_t Xᴴ
-            if (is_own_mirror()) continue;
-            tile.entries = std::move(tile.core);
+            tile.entries = product(gamma(entry), adj(r_));
             tile.core = product(tile.entries, overlap_);
         }
     }
 }
 
-/// An error δ Xᴴ in a far block enters L L′ᴴ as δ (L′ X)ᴴ. Returns a condensed form of L′ X: its diagonal
-/// block, its far blocks and its near blocks. Simpler weights make the error hundreds of times as large.
 template <class T>
-Matrix<T> BlockColumn<T>::column_weight(const BlockColumn& mirror) const {
+Matrix<T> BlockColumn<T>::error_weight(const BlockColumn& mirror) const {
     List<Matrix<T>> parts;
     parts.emplace_back(adj(t_));
-    parts.push_back(is_own_mirror() ? product(adj(r_), r_) : product(adj(mirror.r_), mirror.overlap_, r_));
+    parts.push_back(&mirror == this ? product(adj(r_), r_) : product(adj(mirror.r_), mirror.overlap_, r_));
     for (Index p = 1; p < mirror.unsplit_; ++p)
         if (const Tile<T>* tile = mirror.panel_[p].tile(); tile != nullptr && !tile->is_far())
             parts.push_back(product(tile->core, r_));
-    return condense(stack<T>(parts, t_.rows()), l_.tau / 4);
-}
-
-template <class T>
-void BlockColumn<T>::finish(const BlockColumn& mirror, Pivoted<T> diagonal) {
-    std::optional<Matrix<T>> y;
-    for (const Entry& entry : off_diagonal()) {
-        const Tile<T>* tile = entry.tile();
-        if (tile == nullptr || tile->kind == BlockKind::subdivided) continue;
-        if (tile->is_far() && !y) y = column_weight(mirror);
-        tile->is_far() ? l_.packer.add_far(*tile, product(*y, adj(gamma(entry))))
-                       : l_.packer.add_dense(*tile);
-    }
-    l_.packer.pack_row(s_, l_.v, l_.w.stacked(s_), diagonal);
-    for (const Cluster& son : s_.sons()) {
-        l_.v.storage(son) = {};
-        l_.w.storage(son) = {};
-    }
+    return condense(stack<T>(parts, t_.rows()), x_.frame.tau / 4);
 }
 
 template class BlockColumn<double>;

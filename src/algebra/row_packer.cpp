@@ -1,6 +1,6 @@
 #include "algebra/row_packer.hpp"
 
-#include "dense/qr.hpp"
+#include "update/truncation.hpp"
 
 namespace h2 {
 
@@ -13,21 +13,15 @@ void RowPacker<T>::open_row(const Cluster& t, const ClusterBasis<T>& v) {
     row(t).z = condense(stack<T>(weights, v.rank(t)), tau_ / 4);
 }
 
-/// Ê_t in the coordinates of the sons' truncated bases.
-template <class T>
-Matrix<T> RowPacker<T>::in_new_sons(const Cluster& t, const ClusterBasis<T>& v) {
-    List<Matrix<T>> parts;
-    for (int i = 0; i < t.son_count; ++i)
-        parts.push_back(product(row(t.first_son[i]).change, v.transfer(t, i)));
-    return stack<T>(parts, v.rank(t));
-}
-
 template <class T>
 void RowPacker<T>::pack_row(const Cluster& t, const ClusterBasis<T>& v, ConstView<T> w, Pivoted<T> diagonal) {
     Row& r = row(t);
     Matrix<T> q;
     if (!r.z.empty()) {
-        const Matrix<T> old = t.is_leaf() ? Matrix<T>(v.stacked(t)) : in_new_sons(t, v);
+        const Matrix<T> old = t.is_leaf() ? Matrix<T>(v.stacked(t))
+                                          : in_new_sons<T>(
+                                                t, v.rank(t), [&](int i) { return &row(t.part(i)).change; },
+                                                [&](int i) { return v.transfer(t, i); });
         q = truncated_qr(product(old, adj(r.z)), tau_).q;
         r.change = product(adj(q), old);
     }

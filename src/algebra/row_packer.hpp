@@ -42,7 +42,6 @@ private:
         if (!rows_[t.id]) rows_[t.id] = std::make_unique<Row>();
         return *rows_[t.id];
     }
-    Matrix<T> in_new_sons(const Cluster& t, const ClusterBasis<T>& v);
 
     Triangle<T> triangle_;
     std::vector<std::unique_ptr<Row>> rows_;  ///< by cluster

@@ -10,4 +10,9 @@ namespace h2 {
 template <class T>
 double estimate_norm(const LinearMap<T>& a, Index steps = 20);
 
+/// A lower bound on the largest modulus of an entry, from a few rows and columns that are likely to hold
+/// large ones.
+template <class T>
+double estimate_largest_entry(const LinearMap<T>& a);
+
 }  // namespace h2

@@ -65,6 +65,23 @@ Index H2Matrix<T>::bytes() const {
 }
 
 template <class T>
+H2Matrix<T> adjoint(H2Matrix<T> a) {
+    if (a.hermitian) return a;
+    a.root = copy_blocks(adj(a.blocks()), false);
+    a.partition = a.partition.transposed();
+    std::swap(a.bases[row_side], a.bases[col_side]);
+    return a;
+}
+
+template <class T>
+void conjugate(H2Matrix<T>& a) {
+    for_each_block(a.root.get(), [](Block<T>& b) { conjugate<T>(b.entries); });
+    for (const Side side : {row_side, col_side})
+        for (const Cluster& t : a.partition.tree(side)->clusters)
+            if (side == row_side || !a.hermitian) conjugate<T>(a.bases[side].storage(t));
+}
+
+template <class T>
 std::vector<T> diagonal(const H2Matrix<T>& a) {
     std::vector<T> d(a.rows());
     read_diagonal(a.root.get(), d);
@@ -73,6 +90,10 @@ std::vector<T> diagonal(const H2Matrix<T>& a) {
 
 template struct H2Matrix<double>;
 template struct H2Matrix<Complex>;
+template H2Matrix<double> adjoint(H2Matrix<double>);
+template H2Matrix<Complex> adjoint(H2Matrix<Complex>);
+template void conjugate(H2Matrix<double>&);
+template void conjugate(H2Matrix<Complex>&);
 template std::vector<double> diagonal(const H2Matrix<double>&);
 template std::vector<Complex> diagonal(const H2Matrix<Complex>&);
 

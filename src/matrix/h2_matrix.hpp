@@ -42,6 +42,14 @@ struct H2Matrix {
 template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint, ConstView<T> x);
 
+/// Aᴴ.
+template <class T>
+H2Matrix<T> adjoint(H2Matrix<T> a);
+
+/// Conjugates every entry.
+template <class T>
+void conjugate(H2Matrix<T>& a);
+
 /// The diagonal of a matrix with a square partition.
 template <class T>
 std::vector<T> diagonal(const H2Matrix<T>& a);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "dense/qr.hpp"
-#include "matrix/cluster_basis.hpp"
+#include "matrix/h2_matrix.hpp"
 
 namespace h2 {
 
@@ -24,6 +24,15 @@ Matrix<T> extend(ClusterBasis<T>& v, const Cluster& t, ConstView<T> c, double ta
     copy(father.row_range(above, below), longer.row_range(above + added, below));
     father = std::move(longer);
     return coefficients;
+}
+
+/// Gives every coupling matrix the size that the bases have now.
+template <class T>
+void pad_couplings(H2Matrix<T>& a) {
+    for_each_block(a.root.get(), [&](Block<T>& b) {
+        if (b.kind == BlockKind::far)
+            grow(b.entries, a.basis(row_side).rank(*b.t), a.basis(col_side).rank(*b.s));
+    });
 }
 
 }  // namespace h2

@@ -14,6 +14,15 @@ struct Window {
     static Window whole(const Cluster& t) { return {0, t.size, 0}; }
     bool empty() const { return end_row <= first_row; }
     Index rows() const { return end_row - first_row; }
+    /// The whole block t × s, from the entries in the window.
+    template <class T>
+    Matrix<T> expand(Matrix<T> entries, const Cluster& t, const Cluster& s) const {
+        if (entries.rows() == t.size && entries.cols() == s.size) return entries;
+        Matrix<T> block = Matrix<T>::zero(t.size, s.size);
+        if (!entries.empty())
+            copy(entries, block.block(first_row, first_col, entries.rows(), entries.cols()));
+        return block;
+    }
     void include(const Window& w) {
         *this = {std::min(first_row, w.first_row), std::max(end_row, w.end_row),
                  std::min(first_col, w.first_col)};
@@ -55,5 +64,16 @@ struct Tile : Pooled<Tile<T>> {
 /// First it extends V_t to hold X_ts W′_s R to within tau, where R is the weight of what X_ts will meet.
 template <class T>
 void set_near_core(Tile<T>& x, ClusterBasis<T>& v, const ClusterBasis<T>& w, ConstView<T> r, double tau);
+
+/// W_sᴴ W′_s, given the same for each son of s.
+template <class T>
+Matrix<T> overlap(const Cluster& s, const ClusterBasis<T>& w, const ClusterBasis<T>& other_w,
+                  const Matrix<T>* of_sons) {
+    if (s.is_leaf()) return product(adj(w.stacked(s)), other_w.stacked(s));
+    Matrix<T> sum;
+    for (int j = 0; j < s.son_count; ++j)
+        accumulate(sum, 1, adj(w.transfer(s, j)), product(of_sons[j], other_w.transfer(s, j)));
+    return sum;
+}
 
 }  // namespace h2

@@ -1,0 +1,103 @@
+// Operations from matrices to matrices: product, substitution and inverse.
+#include "algebra/product.hpp"
+#include "algebra/solve_matrix.hpp"
+#include "capi/factor_handle.hpp"
+
+using namespace h2;
+using namespace h2::capi;
+
+namespace {
+
+/// op(A) in blocks. A is copied only if it is sparse or has to be conjugated.
+template <class T>
+class InBlocks {
+public:
+    InBlocks(const AnyMatrix<T>& a, Op op) : given_(a.blocks()), adjoint_(op.adjoint) {
+        if (given_ == nullptr) own_ = to_blocks(*a.sparse());
+        if (!is_complex<T> || !op.conjugated) return;
+        if (!own_) own_ = given_->clone();
+        conjugate(*own_);
+    }
+    Oriented<T> oriented() const { return {own_ ? *own_ : *given_, adjoint_}; }
+
+private:
+    const H2Matrix<T>* given_;
+    std::optional<H2Matrix<T>> own_;
+    bool adjoint_;
+};
+
+void require_fit(const ClusterTree& a, const char* a_name, const ClusterTree& b, const char* b_name) {
+    require(a.size() == b.size(), "there are ", a.size(), " ", a_name, ", but ", b.size(), " ", b_name);
+    require(same_clusters(a, b), "the ", a_name, " and the ", b_name,
+            " have different cluster trees; build both on the same tree");
+}
+
+template <class T>
+void multiply(const double* alpha_parts, int32_t op_x, const h2_matrix_t* x_handle, int32_t op_y,
+              const h2_matrix_t* y_handle, h2_matrix_t* z_handle, const Options& options) {
+    const AnyMatrix<T>&x = open_as<T>(x_handle, "x"), &y = open_as<T>(y_handle, "y");
+    AnyMatrix<T>& z = open_as<T>(z_handle, "z");
+    const Op left(op_x, "op_x"), right(op_y, "op_y");
+    const auto tree = [](const AnyMatrix<T>& a, Op op, Side side) -> const ClusterTree& {
+        return *a.partition().tree(op.adjoint ? other(side) : side);
+    };
+    require_fit(tree(x, left, col_side), "columns of op(x)", tree(y, right, row_side), "rows of op(y)");
+    require_fit(tree(x, left, row_side), "rows of op(x)", z.partition().rows(), "rows of z");
+    require_fit(tree(y, right, col_side), "columns of op(y)", z.partition().cols(), "columns of z");
+    const T alpha = scalar<T>(alpha_parts, "alpha");
+
+    // One copy serves both operands if it can, so that X Xᴴ is known for what it is.
+    const InBlocks<T> first(x, left), start(z, Op(H2_NO_TRANSPOSE));
+    std::optional<InBlocks<T>> second;
+    if (&x != &y || (is_complex<T> && left.conjugated != right.conjugated)) second.emplace(y, right);
+    z = plus_product<T>(start.oriented().a, alpha, first.oriented(),
+                        {(second ? *second : first).oriented().a, right.adjoint}, options);
+    z_handle->value.settle<T>();
+}
+
+/// Every case is a division from the right, of Y or of its adjoint.
+template <class T>
+void solve_matrix(const Factor<T>& f, bool left, Part part, Op op, h2_matrix_t* handle,
+                  const Options& options) {
+    AnyMatrix<T>& y = open_as<T>(handle, "y");
+    require_fit(f.tree(), "rows of f", *y.partition().tree(left ? row_side : col_side),
+                left ? "rows of y" : "columns of y");
+    const auto turned = [&](H2Matrix<T> a) {
+        if (op.conjugated) conjugate(a);
+        return left ? adjoint(std::move(a)) : std::move(a);
+    };
+    const bool by_lower =
+        op.adjoint == (part == Part::upper);  // op(part) is the stored triangle, not its adjoint
+    H2Matrix<T> start = y.blocks() != nullptr ? y.blocks()->clone() : to_blocks(*y.sparse());
+    y = turned(divide(turned(std::move(start)), f.triangle(part), f.partition(), by_lower != left, options));
+    handle->value.settle<T>();
+}
+
+}  // namespace
+
+h2_status_t h2_multiply(double alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y, const h2_matrix_t* y,
+                        h2_matrix_t* z, const h2_options_t* options) {
+    return guarded(__func__, [&] { multiply<double>(&alpha, op_x, x, op_y, y, z, or_default(options)); });
+}
+
+h2_status_t h2_multiply_z(const double* alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
+                          const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* options) {
+    return guarded(__func__, [&] { multiply<Complex>(alpha, op_x, x, op_y, y, z, or_default(options)); });
+}
+
+h2_status_t h2_solve_matrix(const h2_factor_t* f, int32_t side, int32_t part, int32_t op, h2_matrix_t* y,
+                            const h2_options_t* options) {
+    return guarded(__func__, [&] {
+        const bool left = constant(side, H2_RIGHT, "side", "H2_LEFT or H2_RIGHT") == H2_LEFT;
+        open(f, "f").visit([&](const auto& factor) {
+            solve_matrix(factor, left, part_of(part), Op(op), y, or_default(options));
+        });
+    });
+}
+
+h2_status_t h2_inverse(const h2_matrix_t* a, const h2_options_t* options, h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return open(a, "a").visit(
+            [&](const auto& matrix) { return Typed<AnyMatrix>(inverse(matrix, or_default(options))); });
+    });
+}

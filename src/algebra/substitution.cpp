@@ -1,0 +1,81 @@
+// X Mᴴ = Y, for a lower or upper triangular M, is half of an LU factorization whose mirror M is known
+// already.
+#include "algebra/substitution.hpp"
+
+#include "algebra/block_column.hpp"
+#include "algebra/operand.hpp"
+#include "support/progress.hpp"
+#include "update/block_source.hpp"
+#include "update/growing_basis.hpp"
+
+namespace h2 {
+namespace {
+
+template <class T>
+struct Substitution {
+    const LowerMatrix<T>& l;
+    bool upper;  ///< M = Lᴴ
+    Operand<T>& m;
+    const ClusterBasis<T>& w;  ///< of X's columns
+    Progress& progress;
+
+    /// `tile` and `block` are the diagonal block of the column's cluster, in M and in L.
+    void solve(BlockColumn<T>& column, const Tile<T>& tile, const Block<T>& block) const {
+        const Cluster& s = column.cluster();
+        column.weigh();
+        if (s.is_leaf()) {
+            column.divide_by({block.entries, l.pivots.empty() ? nullptr : &l.pivots[s.begin]}, upper);
+            progress.advance(s.size);
+        }
+        for (int step = 0; step < s.son_count; ++step) {
+            const int j = upper ? s.son_count - 1 - step : step;
+            BlockColumn<T> son = column.son(j, tile);
+            solve(son, *tile.son(j, j), *block.son(j, j));
+            column.take(son);
+        }
+        column.build_basis();
+        column.set_cores(m.column_basis(), m.column_weight(s));
+        m.set_cores(s, w, column.weight(), false);
+    }
+};
+
+template <class T>
+std::unique_ptr<Block<T>> to_block(std::unique_ptr<Tile<T>> tile) {
+    if (!tile) return nullptr;
+    auto b = std::make_unique<Block<T>>(*tile->t, *tile->s, tile->kind);
+    if (tile->kind == BlockKind::dense)
+        b->entries = tile->window.expand(std::move(tile->entries), *b->t, *b->s);
+    if (tile->is_far()) b->entries = std::move(tile->entries);
+    for (std::size_t k = 0; k < b->sons.size(); ++k) b->sons[k] = to_block(std::move(tile->sons[k]));
+    return b;
+}
+
+}  // namespace
+
+template <class T>
+H2Matrix<T> substitute(const H2Matrix<T>& y, const LowerMatrix<T>& l, bool upper, double result_norm,
+                       double tau, const Options& options) {
+    H2Matrix<T> x(y.partition, false);
+    x.bases[row_side] = y.basis(row_side).clone();
+    ClusterBasis<T> y_columns = y.basis(col_side).clone();
+    Operand<T> m({l.l, upper}, 1, y_columns, result_norm, tau);
+
+    const BlockSource<T> source(y.blocks(), {}, {});
+    const Unknown<T> unknown{
+        {x.bases[row_side], y_columns, source, tau}, x.bases[col_side], y.partition, Shape::full};
+    std::unique_ptr<Tile<T>> root;
+    BlockColumn<T> column(unknown, root);
+    Progress progress(options, "substitute", y.cols());
+    Substitution<T>{l, upper, m, x.bases[col_side], progress}.solve(column, *m.root(), *l.l.root);
+
+    x.root = to_block(std::move(root));
+    pad_couplings(x);
+    return x;
+}
+
+template H2Matrix<double> substitute(const H2Matrix<double>&, const LowerMatrix<double>&, bool, double,
+                                     double, const Options&);
+template H2Matrix<Complex> substitute(const H2Matrix<Complex>&, const LowerMatrix<Complex>&, bool, double,
+                                      double, const Options&);
+
+}  // namespace h2

@@ -1,0 +1,163 @@
+// h2_multiply against dense products.
+#include "tests/support/factors.hpp"
+
+using namespace test;
+
+namespace {
+
+template <class T>
+h2_status_t multiply(T alpha, std::int32_t op_x, const h2_matrix_t* x, std::int32_t op_y,
+                     const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* settings) {
+    if constexpr (is_complex<T>)
+        return h2_multiply_z(parts(alpha), op_x, x, op_y, y, z, settings);
+    else
+        return h2_multiply(alpha, op_x, x, op_y, y, z, settings);
+}
+
+template <class T>
+void check_product(const Example<T>& x, std::int32_t op_x, const Example<T>& y, std::int32_t op_y,
+                   const Example<T>& z, const std::vector<double>& sweep = tolerances,
+                   T alpha = scalar<T>(-0.3, 0.2)) {
+    const Dense<T> product = x.dense.op(op_x) * y.dense.op(op_y) * alpha, exact = z.dense + product;
+    const double size = std::max(product.norm(), z.dense.norm());
+    for (const double tolerance : sweep) {
+        Matrix sum;
+        assert_ok(h2_matrix_copy(z.matrix, sum.out()));
+        assert_ok(multiply(alpha, op_x, x.matrix, op_y, y.matrix, sum, options(tolerance)));
+        assert_at_most((to_dense<T>(sum) - exact).norm(), 10 * tolerance * size, "ops ", op_x, " and ", op_y,
+                       " at tolerance ", tolerance);
+    }
+}
+
+template <class T>
+Example<T> zero(const h2_tree_t* rows, const h2_tree_t* cols) {
+    Matrix matrix;
+    assert_ok(h2_matrix_zero(rows, cols, nullptr, matrix.out()));
+    return {to_dense<T>(matrix), std::move(matrix)};
+}
+
+/// A kernel with a sharp peak, so that its norm does not dwarf its entries.
+template <class T>
+Example<T> peaked(const Points& rows, const Points& cols, std::int32_t leaf_size, double eta = 2) {
+    Dense<T> a = covariance<T>(rows, cols, 0, &rows == &cols ? 0 : 1);
+    for (Index j = 0; j < a.cols; ++j)
+        for (Index i = 0; i < a.rows; ++i) a(i, j) /= 1 + 100 * rows.distance(i, cols, j);
+    const Options settings = options(1e-13, leaf_size);
+    assert_ok(h2_options_set_eta(settings, eta));
+    Matrix matrix = from_dense(a, rows.tree(settings), cols.tree(settings),
+                               &rows == &cols ? H2_HERMITIAN : H2_GENERAL, settings);
+    return {to_dense<T>(matrix), std::move(matrix)};
+}
+
+template <class T>
+void rectangular_products_keep_the_promise_for_every_op(void** /*state*/) {
+    Generator generator(1);
+    const Points t = Points::uneven(211, 2, generator), r = Points::uneven(290, 2, generator),
+                 s = Points::uneven(157, 2, generator);
+    const Example<T> x = peaked<T>(t, r, 6, 1), turned_x = peaked<T>(r, t, 6, 3), y = peaked<T>(r, s, 6, 4),
+                     turned_y = peaked<T>(s, r, 6, 2);
+    const Example<T> z = peaked<T>(t, s, 6, 1.5);
+    for (const std::int32_t op_x : {H2_NO_TRANSPOSE, H2_TRANSPOSE, H2_ADJOINT})
+        for (const std::int32_t op_y : {H2_NO_TRANSPOSE, H2_TRANSPOSE, H2_ADJOINT})
+            check_product(op_x == H2_NO_TRANSPOSE ? x : turned_x, op_x,
+                          op_y == H2_NO_TRANSPOSE ? y : turned_y, op_y, z,
+                          op_x == op_y ? tolerances : std::vector{1e-3, 1e-11});
+}
+
+template <class T>
+void random_trees_keep_the_promise(void** /*state*/) {
+    for (int seed = 0; seed < 24; ++seed) {
+        Generator generator(seed);
+        const auto below = [&](int count) { return static_cast<std::int32_t>(generator() % count); };
+        const std::int32_t dim = 1 + below(3), leaf_size = 1 + below(12), most = seed < 6 ? 4 : 200;
+        const Points t = Points::uneven(below(most), dim, generator),
+                     r = Points::uneven(below(most), dim, generator),
+                     s = Points::uneven(below(most), dim, generator);
+        const Options settings = options(1e-6, leaf_size);
+        check_product(peaked<T>(t, r, leaf_size, 1 + below(4)), H2_NO_TRANSPOSE,
+                      peaked<T>(s, r, leaf_size, 1 + below(4)), H2_ADJOINT,
+                      zero<T>(t.tree(settings), s.tree(settings)), {tolerances[seed % tolerances.size()]});
+    }
+}
+
+template <class T>
+void a_gram_matrix_stays_hermitian(void** /*state*/) {
+    Generator generator(2);
+    const Points t = Points::uneven(300, 2, generator), r = Points::uneven(180, 2, generator);
+    const Example<T> x = peaked<T>(t, r, 8), z = peaked<T>(t, t, 8);
+    check_product<T>(x, H2_NO_TRANSPOSE, x, H2_ADJOINT, z, tolerances, 2);
+    check_product<T>(z, H2_NO_TRANSPOSE, z, H2_TRANSPOSE, z, {1e-8}, 2);
+    assert_ok(multiply<T>(2, H2_NO_TRANSPOSE, x.matrix, H2_ADJOINT, x.matrix, z.matrix, options(1e-2)));
+    const Dense<T> sum = to_dense<T>(z.matrix);
+    assert_at_most((sum - sum.adjoint()).norm(), 1e-14 * sum.norm(), "asymmetry");
+}
+
+template <class T>
+void sparse_and_aliased_operands_work(void** /*state*/) {
+    const Points points = grid(21, 17);
+    const Options settings = options(1e-10, 5);
+    Example<T> a = sparse(stencil<T>(points, 4, 0.5), &points, H2_GENERAL, settings);
+    const Example<T> b = sparse(stencil<T>(points), &points, H2_HERMITIAN, settings);
+    check_product(a, H2_TRANSPOSE, b, H2_NO_TRANSPOSE, b);
+    for (int step = 0; step < 4; ++step) {  // The band widens until far blocks fill in.
+        const Dense<T> product = a.dense * a.dense.adjoint() * T(0.1);
+        assert_ok(multiply<T>(0.1, H2_NO_TRANSPOSE, a.matrix, H2_ADJOINT, a.matrix, a.matrix, settings));
+        const Dense<T> sum = to_dense<T>(a.matrix);
+        assert_at_most((sum - a.dense - product).norm(), 1e-9 * std::max(product.norm(), a.dense.norm()),
+                       "step ", step);
+        a.dense = sum;
+    }
+}
+
+/// X Y is a millionth of ‖X‖ ‖Y‖, and the promise is relative to the product.
+template <class T>
+void a_small_product_of_large_operands_is_accurate(void** /*state*/) {
+    Generator generator(3);
+    const Points p = Points::uneven(250, 2, generator);
+    const Tree tree = p.tree(options(1e-6));
+    Dense<T> x = covariance<T>(p, p, 1), y = x;
+    for (Index i = 0; i < p.n; ++i)
+        for (Index r = 0; r < p.n; ++r) (p.x[2 * r] < 0.3 ? x(i, r) : y(r, i)) *= 1e-6;
+    check_product(compressed(x, tree, tree, H2_GENERAL), H2_NO_TRANSPOSE,
+                  compressed(y, tree, tree, H2_GENERAL), H2_NO_TRANSPOSE, zero<T>(tree, tree), {1e-2, 1e-5});
+}
+
+void a_refusal_leaves_z_as_it_was(void** /*state*/) {
+    Generator generator(4);
+    const Points t = Points::uneven(60, 2, generator), r = Points::uneven(50, 2, generator);
+    const Example<double> x = peaked<double>(t, r, 8), z = peaked<double>(t, t, 8),
+                          coarse = peaked<double>(t, r, 20);
+    const Example<Complex> complex = peaked<Complex>(t, r, 8);
+    const Options cancelling = options(1e-6);
+    assert_ok(h2_options_set_progress(
+        cancelling, [](void*, const char*, double fraction) { return fraction > 0.5 ? 1 : 0; }, nullptr));
+    assert_fails(h2_multiply(1, 0, x.matrix, 0, x.matrix, z.matrix, nullptr), H2_ERR_ARGUMENT,
+                 "50 columns of op(x), but 60 rows");
+    assert_fails(h2_multiply(1, 0, x.matrix, 1, coarse.matrix, z.matrix, nullptr), H2_ERR_ARGUMENT,
+                 "different cluster trees");
+    assert_fails(h2_multiply(1, 0, x.matrix, 1, complex.matrix, z.matrix, nullptr), H2_ERR_ARGUMENT,
+                 "y is complex");
+    assert_fails(h2_multiply(1, 0, x.matrix, 7, x.matrix, z.matrix, nullptr), H2_ERR_ARGUMENT, "op_y is 7");
+    assert_fails(h2_multiply(NAN, 0, x.matrix, 1, x.matrix, z.matrix, nullptr), H2_ERR_NOT_FINITE, "alpha");
+    Matrix huge;
+    assert_ok(h2_matrix_copy(x.matrix, huge.out()));
+    assert_ok(h2_matrix_scale(huge, 1e200));
+    assert_fails(h2_multiply(1, 0, huge, 1, huge, z.matrix, nullptr), H2_ERR_NOT_FINITE, "overflow");
+    assert_fails(h2_multiply(1, 0, x.matrix, 1, x.matrix, z.matrix, cancelling), H2_ERR_CANCELLED,
+                 "multiply");
+    assert_true(to_dense<double>(z.matrix).values == z.dense.values);
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {
+        for_both_scalars(rectangular_products_keep_the_promise_for_every_op),
+        for_both_scalars(random_trees_keep_the_promise),
+        for_both_scalars(a_gram_matrix_stays_hermitian),
+        for_both_scalars(sparse_and_aliased_operands_work),
+        for_both_scalars(a_small_product_of_large_operands_is_accurate),
+        cmocka_unit_test(a_refusal_leaves_z_as_it_was),
+    };
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
