@@ -22,6 +22,7 @@ endfunction()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 pkg_check_modules(H2_BLAS REQUIRED IMPORTED_TARGET openblas lapacke)
 pkg_check_modules(H2_HIGHWAY REQUIRED IMPORTED_TARGET libhwy)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
@@ -35,6 +36,7 @@ add_library(h2arith_core STATIC ${core_sources})
 target_include_directories(h2arith_core PUBLIC src)
 target_include_directories(h2arith_core SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 target_link_libraries(h2arith_core PRIVATE PkgConfig::H2_BLAS PkgConfig::H2_HIGHWAY ${METIS_LIBRARY} Threads::Threads)
+target_link_libraries(h2arith_core PRIVATE OpenMP::OpenMP_CXX)
 target_compile_options(h2arith_core PUBLIC -fno-math-errno)
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)
@@ -46,6 +48,8 @@ target_include_directories(h2arith
 target_compile_definitions(h2arith PRIVATE H2_VERSION="${PROJECT_VERSION}")
 target_link_libraries(h2arith PRIVATE h2arith_core)
 target_link_options(h2arith PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/capi/exports.map")
+# OpenMP's idle threads would crash if dlclose took their runtime away with us.
+target_link_options(h2arith PRIVATE "LINKER:-z,nodelete")
 set_target_properties(h2arith PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${PROJECT_SOURCE_DIR}/capi/exports.map)
 

@@ -6,6 +6,7 @@
 
 struct h2_factor {
     h2::capi::Typed<h2::Factor> value;
+    int threads = h2::Team::limit();  ///< as in h2_matrix
 };
 
 namespace h2::capi {

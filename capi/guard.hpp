@@ -5,6 +5,7 @@
 
 #include "support/error.hpp"
 #include "support/pool.hpp"
+#include "support/tasks.hpp"
 
 namespace h2::capi {
 
@@ -15,6 +16,7 @@ template <class Body>
 h2_status_t guarded(const char* function, const Body& body) noexcept {
     try {
         const Pool pool;
+        Team team;
         body();
         return H2_OK;
     } catch (...) {

@@ -74,6 +74,7 @@ struct h2_tree {
 };
 struct h2_matrix {
     h2::capi::Typed<h2::AnyMatrix> value;
+    int threads = h2::Team::limit();  ///< of the call that made it, for calls that take no options
 };
 
 namespace h2::capi {
@@ -82,6 +83,7 @@ namespace h2::capi {
 template <class Handle>
 auto& open(Handle* handle, const char* name) {
     require(handle != nullptr, name, " is NULL");
+    if constexpr (requires { handle->threads; }) Team::inherit(handle->threads);
     return handle->value;
 }
 
@@ -90,8 +92,11 @@ auto& open_as(Handle* handle, const char* name) {
     return open(handle, name).template as<T>(name);
 }
 
+/// The options of this call. Their thread count takes effect at once.
 inline Options or_default(const h2_options_t* options) {
-    return options != nullptr ? options->value : Options{};
+    const Options chosen = options != nullptr ? options->value : Options{};
+    Team::choose(chosen.threads, chosen.profiling);
+    return chosen;
 }
 
 }  // namespace h2::capi

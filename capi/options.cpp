@@ -56,4 +56,15 @@ h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, int32_t a
     return guarded(__func__, [&] { open(options, "options").concurrent_callbacks = allowed != 0; });
 }
 
+h2_status_t h2_options_set_profiling(h2_options_t* options, int32_t on) {
+    return guarded(__func__, [&] { open(options, "options").profiling = on != 0; });
+}
+
+h2_status_t h2_last_profile(double* work, double* critical_path) {
+    return guarded(__func__, [&] {
+        if (work != nullptr) *work = Team::last_profile().work;
+        if (critical_path != nullptr) *critical_path = Team::last_profile().span;
+    });
+}
+
 void h2_options_destroy(h2_options_t* options) { delete options; }

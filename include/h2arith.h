@@ -93,7 +93,8 @@ H2_API h2_status_t h2_options_set_tolerance(h2_options_t* options, double tolera
 H2_API h2_status_t h2_options_set_eta(h2_options_t* options, double eta);
 /* The most indices in a leaf of a new tree. The default depends on the tree. */
 H2_API h2_status_t h2_options_set_leaf_size(h2_options_t* options, int32_t size);
-/* The most threads that a call may use. With 0, the default, that is OMP_NUM_THREADS or all cores. */
+/* The most threads that a call may use. With 0, the default, that is OMP_NUM_THREADS or all cores.
+ * A matrix or factor remembers it for the calls that take no options. The same count gives the same bits. */
 H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads);
 /* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
 H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
@@ -105,6 +106,12 @@ H2_API h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t c
 H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
 /* Callbacks run on the calling thread alone, unless this allows otherwise. */
 H2_API h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, int32_t allowed);
+/* Makes calls time their tasks, for h2_last_profile. */
+H2_API h2_status_t h2_options_set_profiling(h2_options_t* options, int32_t on);
+/* Of this thread's last call with profiling on: the processor seconds of all its tasks, and of the longest
+ * chain of tasks that wait for each other. Their ratio bounds what threads can gain. Either result may be
+ * NULL. */
+H2_API h2_status_t h2_last_profile(double* work, double* critical_path);
 H2_API void h2_options_destroy(h2_options_t* options);
 
 /* ---- Cluster trees ---- */

@@ -23,6 +23,7 @@ struct Options {
     ProgressCallback progress = nullptr;
     void* progress_user = nullptr;
     bool concurrent_callbacks = false;
+    bool profiling = false;
 };
 
 }  // namespace h2

@@ -1,0 +1,155 @@
+#include "support/tasks.hpp"
+
+#include <omp.h>
+
+#include <ctime>
+#include <exception>
+#include <utility>
+
+#include "support/pool.hpp"
+
+namespace h2 {
+namespace {
+
+constinit thread_local Profile finished_profile;
+constinit thread_local const Team* working_for = nullptr;  ///< set on threads that did not make the call
+
+double thread_seconds() {
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+}  // namespace
+
+constinit thread_local Team::Strand* Team::current = nullptr;
+
+void Team::Strand::resume() {
+    if (team->measured_) resumed_at = thread_seconds();
+}
+
+void Team::Strand::pause() {
+    const double seconds = team->measured_ ? thread_seconds() - resumed_at : 0;
+    profile = {profile.work + seconds, profile.span + seconds};
+}
+
+Team::Team() : outer_(std::exchange(current, &root_)) {}
+
+Team::~Team() {
+    root_.pause();
+    if (measured_) finished_profile = root_.profile;
+    current = outer_;
+}
+
+void Team::choose(int limit, bool measure) {
+    Team& team = *current->team;
+    team.limit_ = limit;
+    team.size_ = 0;
+    if (!measure || team.measured_) return;
+    team.measured_ = true;
+    team.root_.resume();
+}
+
+void Team::inherit(int limit) {
+    if (!current->team->limit_) choose(limit);
+}
+
+int Team::limit() { return current->team->limit_.value_or(0); }
+
+Profile Team::last_profile() { return finished_profile; }
+
+int Team::size() {
+    constexpr int most = 256;
+    if (current == nullptr) return 1;
+    int& size = current->team->size_;
+    if (size == 0)
+        size = omp_in_parallel() != 0 ? 1 : std::min(most, limit() > 0 ? limit() : omp_get_max_threads());
+    return size;
+}
+
+bool Team::on_calling_thread() { return current == nullptr || working_for != current->team; }
+
+/// The tasks of one fork, and what they leave for the join.
+class Team::Fork {
+public:
+    Fork(Team& team, Index count, Task task, const void* closure)
+        : team_(team), task_(task), closure_(closure), outcomes_(count) {}
+
+    /// The forking thread takes the first task, and then helps with the others and with those that they fork.
+    void run() noexcept {
+#pragma omp taskgroup
+        {
+            for (Index i = length(outcomes_) - 1; i > 0; --i) {
+#pragma omp task firstprivate(i)
+                run(i);
+            }
+            run(0);
+        }
+    }
+
+    /// Wakes the threads for it. They take tasks while they wait at the barrier.
+    void run_outermost() noexcept {
+        team_.awake_ = true;
+#pragma omp parallel num_threads(team_.size_)
+        {
+            std::optional<Pool> pool;
+            const Team* const before = working_for;
+            if (omp_get_thread_num() == 0) {
+                run();
+            } else {
+                pool.emplace();
+                working_for = &team_;
+            }
+#pragma omp barrier
+            working_for = before;
+        }
+        team_.awake_ = false;
+    }
+
+    void join(Profile& total) const {
+        double longest = 0;
+        for (const Outcome& outcome : outcomes_) {
+            total.work += outcome.profile.work;
+            longest = std::max(longest, outcome.profile.span);
+        }
+        total.span += longest;
+        for (const Outcome& outcome : outcomes_)
+            if (outcome.failure) std::rethrow_exception(outcome.failure);
+    }
+
+private:
+    struct Outcome {
+        Profile profile;
+        std::exception_ptr failure;
+    };
+
+    void run(Index i) noexcept {
+        Strand strand{&team_};
+        Strand* const outer = std::exchange(current, &strand);
+        strand.resume();
+        try {
+            task_(closure_, i);
+        } catch (...) {
+            outcomes_[i].failure = std::current_exception();
+        }
+        strand.pause();
+        outcomes_[i].profile = strand.profile;
+        current = outer;
+    }
+
+    Team& team_;
+    Task task_;
+    const void* closure_;
+    List<Outcome> outcomes_;
+};
+
+void Team::fork_join(Index count, Task task, const void* closure) {
+    Strand& strand = *current;
+    Fork fork(*strand.team, count, task, closure);
+    strand.pause();
+    strand.team->awake_ ? fork.run() : fork.run_outermost();
+    strand.resume();
+    fork.join(strand.profile);
+}
+
+}  // namespace h2

@@ -1,0 +1,96 @@
+// Fork and join, on OpenMP tasks.
+//
+// Tasks that run together must not write what another reads. What they compute then depends on how the work
+// was cut, which may depend on the thread count, but never on timing.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "support/types.hpp"
+
+namespace h2 {
+
+/// Processor time in seconds: of all tasks together, and of the longest chain of tasks that depend on each
+/// other.
+struct Profile {
+    double work = 0, span = 0;
+};
+
+/// The threads that one call of the library may use. It lives on the calling thread's stack, and starts none
+/// itself.
+class Team {
+public:
+    Team();
+    ~Team();
+    Team(const Team&) = delete;
+    Team& operator=(const Team&) = delete;
+
+    /// Sets the limit of the present call; 0 stands for OpenMP's default. `measure` turns on its profile.
+    static void choose(int limit, bool measure = false);
+    /// The same, unless one has been chosen.
+    static void inherit(int limit);
+    static int limit();
+    /// Of the calling thread's last call that measured one.
+    static Profile last_profile();
+
+    /// How many threads the work should be cut for. It is 1 outside any call, and inside the host's parallel
+    /// region.
+    static int size();
+    /// Whether this is the thread that made the call, on which callbacks must run.
+    static bool on_calling_thread();
+
+    using Task = void (*)(const void* closure, Index i);
+    static void fork_join(Index count, Task task, const void* closure);
+
+private:
+    /// The task that a thread is running, or the call itself.
+    struct Strand {
+        Team* team;
+        Profile profile{};
+        double resumed_at = 0;
+
+        void resume();
+        void pause();
+    };
+    class Fork;
+
+    static constinit thread_local Strand* current;
+
+    std::optional<int> limit_;
+    int size_ = 0;  ///< 0 until it is asked for
+    bool measured_ = false, awake_ = false;
+    Strand root_{this};
+    Strand* outer_;  ///< A callback may call the library again.
+};
+
+/// Runs task(0) … task(count − 1), at the same time if the team has threads for it and `worthwhile` is set.
+/// Tasks may fork again. If some throw, the exception of the first of them is passed on, once all have ended.
+/// A fork costs about a microsecond; the outermost one of a call also wakes the threads.
+template <class Task>
+void parallel_for(Index count, const Task& task, bool worthwhile = true) {
+    if (count > 1 && worthwhile && Team::size() > 1)
+        return Team::fork_join(
+            count, [](const void* closure, Index i) { (*static_cast<const Task*>(closure))(i); }, &task);
+    for (Index i = 0; i < count; ++i) task(i);
+}
+
+/// Runs `body` on the calling thread, and keeps the other threads awake for the many small forks that it
+/// makes.
+template <class Body>
+void with_threads(const Body& body, bool worthwhile = true) {
+    if (!worthwhile || Team::size() == 1) return body();
+    Team::fork_join(
+        1, [](const void* closure, Index /*i*/) { (*static_cast<const Body*>(closure))(); }, &body);
+}
+
+/// Cuts 0 … count − 1 into a few ranges for each thread, none shorter than `grain`, and runs task(first, end)
+/// on each.
+template <class Task>
+void parallel_ranges(Index count, Index grain, const Task& task) {
+    const Index threads = Team::size();
+    const Index ranges = threads == 1 ? 1 : std::clamp<Index>(count / grain, 1, 8 * threads);
+    parallel_for(ranges, [&](Index i) { task(i * count / ranges, (i + 1) * count / ranges); });
+}
+
+}  // namespace h2
