@@ -4,7 +4,7 @@
 build_packages=(g++ cmake ninja-build pkg-config libopenblas-dev liblapacke-dev libmetis-dev libhwy-dev zlib1g-dev)
 test_packages=(libcmocka-dev)
 peer_packages=(libhmat-oss-dev libsuitesparse-dev)
-lint_packages=(clang-format clang-tidy shellcheck)
+lint_packages=(libomp-dev clang-format clang-tidy shellcheck)
 
 # Installs those of the given packages that are missing, as root or through sudo without a password.
 # Otherwise prints the command to run, and fails.
