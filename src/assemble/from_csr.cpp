@@ -43,6 +43,8 @@ SparseMatrix<T> in_tree_order(const Partition& partition, const Pattern<Int>& pa
     reserve_large(a.values, pattern.entries());
     std::vector<std::uint64_t> room;
     for (Index i = 0; i < pattern.n; ++i) {
+        pattern.look_ahead(
+            i, pattern.n, [&](Index k) { return tree.order[k]; }, values);
         const Index row = tree.order[i], first = pattern.first(row),
                     count = narrow(pattern.first(row + 1) - first);
         if (count > length(room)) room.resize(count);

@@ -39,6 +39,8 @@ public:
     std::span<const std::int32_t> indices(Positions range) const {
         return {order_ + range.begin, order_ + range.end};
     }
+    /// Those along one axis, which lie `dim` apart.
+    const double* coordinates(int axis) const { return points_ + axis; }
     double coordinate(Index at, int axis) const { return points_[at * dim_ + axis]; }
 
     void swap(Index a, Index b) {

@@ -14,6 +14,7 @@ std::shared_ptr<ClusterTree> root_over(Index n, int dim, const double* points) {
     tree->points.assign(points, points + n * dim);
     tree->order = large_vector<std::int32_t>(n);
     std::iota(tree->order.begin(), tree->order.end(), 0);
+    reserve_large(tree->clusters, n / 6);  // enough for the usual leaf sizes, and the rest is never touched
     tree->clusters.push_back({.size = narrow(n)});
     return tree;
 }

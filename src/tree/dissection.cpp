@@ -36,7 +36,8 @@ public:
           builder_(pattern.n, dim, points, options),
           at_(builder_.arrangement()),
           marks_(pattern.n),
-          heights_(pattern.n) {}
+          heights_(pattern.n),
+          room_(new std::int32_t[pattern.n]) {}
 
     /// Returns NULL if the coordinates do not match the graph: some large domain has no thin separator.
     TreePtr by_coordinates() {
@@ -120,7 +121,8 @@ private:
     /// larger.
     Cut by_plane(Positions range, int levels) {
         const Halves halves = at_.halve(range, levels, supports_.mean_reach());
-        mark_cut_edges(range, halves);
+        find_near_plane(range, halves);
+        mark_cut_edges(halves.middle);
         Index left_ends = 0, right_ends = 0;
         for (const Index at : near_plane_) {
             left_ends += marks_[at_.index(at)] == (below | on_cut_edge);
@@ -137,21 +139,36 @@ private:
         return {middle - range.begin, end - middle, range.end - end};
     }
 
-    /// Both ends of a cut edge reach the plane, so only such vertices are marked and have their rows read.
-    void mark_cut_edges(Positions range, const Halves& halves) {
+    /// Lists the vertices that reach the plane, as both ends of a cut edge do. The first test saves most
+    /// look-ups for the second, and neither has a branch that would keep their cache misses from overlapping.
+    void find_near_plane(Positions range, const Halves& halves) {
+        const auto distance = [at = at_.coordinates(halves.axis), dim = Index{dim_},
+                               plane = halves.plane](Index p) { return std::abs(at[p * dim] - plane); };
         const double longest = supports_.longest_reach(halves.axis);
-        near_plane_.clear();
+        Index count = 0, kept = 0;
         for (Index at = range.begin; at < range.end; ++at) {
-            const double distance = std::abs(at_.coordinate(at, halves.axis) - halves.plane);
-            if (distance <= longest && distance <= supports_.reach(at_.index(at), halves.axis))
-                near_plane_.push_back(at);
+            room_[count] = static_cast<std::int32_t>(at);
+            count += distance(at) <= longest;
         }
+        for (const std::int32_t at : std::span(room_.get(), count)) {
+            room_[kept] = at;
+            kept += distance(at) <= supports_.reach(at_.index(at), halves.axis);
+        }
+        near_plane_ = {room_.get(), room_.get() + kept};
+    }
+
+    void mark_cut_edges(Index middle) {
         std::uint8_t* marks = marks_.data();
-        for (const Index at : near_plane_) marks[at_.index(at)] = at < halves.middle ? below : above;
-        for (const Index at : near_plane_) {
-            const Index u = at_.index(at);
-            const int opposite = at < halves.middle ? above : below;
-            pattern_.for_row(u, [=](Index v) {
+        for (const Index at : near_plane_) marks[at_.index(at)] = at < middle ? below : above;
+        const P pattern = pattern_;  // The compiler must assume that writing a byte changes any member.
+        const auto vertex = [near = near_plane_.data(), order = at_.indices({0, pattern.n})](Index k) {
+            return order[near[k]];
+        };
+        for (Index k = 0, count = length(near_plane_); k < count; ++k) {
+            pattern.look_ahead(k, count, vertex);
+            const Index u = vertex(k);
+            const int opposite = (marks[u] & above) != 0 ? below : above;
+            pattern.for_row(u, [=](Index v) {
                 if ((marks[v] & opposite) != 0) marks[u] |= on_cut_edge, marks[v] |= on_cut_edge;
             });
         }
@@ -217,7 +234,8 @@ private:
     std::vector<std::uint8_t> marks_;  ///< by vertex; zero between cuts
     std::vector<std::uint8_t>
         heights_;  ///< by vertex; zero in domains, and higher for separators nearer the root
-    std::vector<Index> near_plane_;  ///< ascending positions
+    std::unique_ptr<std::int32_t[]> room_;      ///< for near_plane_; most of it is never touched
+    std::span<const std::int32_t> near_plane_;  ///< ascending positions
     std::vector<std::int32_t> next_, from_;
     std::span<const Index> component_ends_;
     std::optional<MetisSeparators> metis_;

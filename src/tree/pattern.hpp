@@ -25,6 +25,21 @@ struct Pattern {
             f(*c - offset);
     }
 
+    /// For a loop over scattered rows, which is at step k of `count` and takes row(k) there: starts to load
+    /// what later steps will read, so that their cache misses overlap. `values` may be NULL.
+    template <class Row, class T = char>
+    [[gnu::always_inline]] void look_ahead(Index k, Index count, const Row& row,
+                                           const T* values = nullptr) const {
+        constexpr Index lead = 12;
+        if (k + 2 * lead < count) __builtin_prefetch(row_start + row(k + 2 * lead));
+        if (k + lead >= count) return;
+        const Index i = row(k + lead);
+        for (const Index entry : {first(i), first(i + 1)}) {
+            __builtin_prefetch(columns + entry);
+            if (values != nullptr) __builtin_prefetch(values + entry);
+        }
+    }
+
     /// Rejects arrays that are no pattern. All else may be called only after it.
     void check() const {
         if (n == 0) return;
