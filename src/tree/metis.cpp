@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <mutex>
 
+#include "tree/arrangement.hpp"
+
 namespace h2 {
 namespace {
 
@@ -27,9 +29,12 @@ private:
     char* hosts_;
 };
 
-/// Throws unless memory is to be had for all of METIS's coarser graphs. The pages are never touched.
+/// Throws unless memory is to be had for all of METIS's coarser graphs. In a random graph each of them keeps
+/// most edges, so the need grows with their number. The pages are never touched.
 void probe_memory(Index vertices, Index edge_ends) {
-    const auto bytes = static_cast<std::size_t>(64 * vertices + 16 * edge_ends + (1 << 18)) * sizeof(idx_t);
+    const auto bytes =
+        static_cast<std::size_t>(64 * vertices + (halvings(vertices) + 4) * edge_ends + (1 << 18)) *
+        sizeof(idx_t);
     void* volatile room = ::operator new(bytes);
     ::operator delete(room);
 }
