@@ -38,3 +38,19 @@ h2_status_t h2_matrix_from_csr_z(const h2_tree_t* tree, int64_t n, const int64_t
         return csr_matrix<Complex>(tree, n, row_start, columns, values, symmetry, or_default(options));
     });
 }
+
+h2_status_t h2_matrix_from_csr_i32(const h2_tree_t* tree, int64_t n, const int32_t* row_start,
+                                   const int32_t* columns, const double* values, int32_t symmetry,
+                                   const h2_options_t* options, h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return csr_matrix<double>(tree, n, row_start, columns, values, symmetry, or_default(options));
+    });
+}
+
+h2_status_t h2_matrix_from_csr_i32_z(const h2_tree_t* tree, int64_t n, const int32_t* row_start,
+                                     const int32_t* columns, const double* values, int32_t symmetry,
+                                     const h2_options_t* options, h2_matrix_t** out) {
+    return create(__func__, out, [&] {
+        return csr_matrix<Complex>(tree, n, row_start, columns, values, symmetry, or_default(options));
+    });
+}

@@ -16,6 +16,15 @@ void check_points(Index n, int32_t dim, const double* points) {
             fail(Status::not_finite, "points[", i, "] is ", points[i], "; all coordinates must be finite");
 }
 
+template <class Int>
+TreePtr graph_tree(Index n, const Int* row_start, const Int* columns, int32_t dim, const double* points,
+                   const Options& options) {
+    const Pattern<Int> pattern{count(n, "n"), row_start, columns, options.index_base};
+    pattern.check();
+    if (dim != 0 || points != nullptr) check_points(n, dim, points);
+    return tree_from_graph(pattern, dim, points, options);
+}
+
 }  // namespace
 
 h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points, const h2_options_t* options,
@@ -28,12 +37,14 @@ h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points, co
 
 h2_status_t h2_tree_from_graph(int64_t n, const int64_t* row_start, const int64_t* columns, int32_t dim,
                                const double* points, const h2_options_t* options, h2_tree_t** out) {
-    return create(__func__, out, [&] {
-        const Pattern<int64_t> pattern{count(n, "n"), row_start, columns, or_default(options).index_base};
-        pattern.check();
-        if (dim != 0 || points != nullptr) check_points(n, dim, points);
-        return tree_from_graph(pattern, dim, points, or_default(options));
-    });
+    return create(__func__, out,
+                  [&] { return graph_tree(n, row_start, columns, dim, points, or_default(options)); });
+}
+
+h2_status_t h2_tree_from_graph_i32(int64_t n, const int32_t* row_start, const int32_t* columns, int32_t dim,
+                                   const double* points, const h2_options_t* options, h2_tree_t** out) {
+    return create(__func__, out,
+                  [&] { return graph_tree(n, row_start, columns, dim, points, or_default(options)); });
 }
 
 void h2_tree_destroy(h2_tree_t* tree) { delete tree; }

@@ -124,6 +124,10 @@ H2_API h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* poi
 H2_API h2_status_t h2_tree_from_graph(int64_t n, const int64_t* row_start, const int64_t* columns,
                                       int32_t dim, const double* points, const h2_options_t* options,
                                       h2_tree_t** out);
+/* The same for 32-bit indices. */
+H2_API h2_status_t h2_tree_from_graph_i32(int64_t n, const int32_t* row_start, const int32_t* columns,
+                                          int32_t dim, const double* points, const h2_options_t* options,
+                                          h2_tree_t** out);
 H2_API void h2_tree_destroy(h2_tree_t* tree);
 
 /* ---- Making matrices ---- */
@@ -136,6 +140,13 @@ H2_API h2_status_t h2_matrix_from_csr(const h2_tree_t* tree, int64_t n, const in
 H2_API h2_status_t h2_matrix_from_csr_z(const h2_tree_t* tree, int64_t n, const int64_t* row_start,
                                         const int64_t* columns, const double* values, int32_t symmetry,
                                         const h2_options_t* options, h2_matrix_t** out);
+/* The same for 32-bit indices. */
+H2_API h2_status_t h2_matrix_from_csr_i32(const h2_tree_t* tree, int64_t n, const int32_t* row_start,
+                                          const int32_t* columns, const double* values, int32_t symmetry,
+                                          const h2_options_t* options, h2_matrix_t** out);
+H2_API h2_status_t h2_matrix_from_csr_i32_z(const h2_tree_t* tree, int64_t n, const int32_t* row_start,
+                                            const int32_t* columns, const double* values, int32_t symmetry,
+                                            const h2_options_t* options, h2_matrix_t** out);
 
 /* Sets block[i + j*ld] = A(rows[i], columns[j]) for i < m and j < n.
  * Return nonzero to end the call with H2_ERR_CALLBACK. */

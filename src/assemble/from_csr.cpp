@@ -160,6 +160,10 @@ SparseMatrix<T> from_csr(const TreePtr& tree, const Pattern<Int>& pattern, const
     return a;
 }
 
+template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int32_t>&, const double*,
+                                       CsrSymmetry, const Options&);
+template SparseMatrix<Complex> from_csr(const TreePtr&, const Pattern<std::int32_t>&, const Complex*,
+                                        CsrSymmetry, const Options&);
 template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int64_t>&, const double*,
                                        CsrSymmetry, const Options&);
 template SparseMatrix<Complex> from_csr(const TreePtr&, const Pattern<std::int64_t>&, const Complex*,

@@ -255,6 +255,7 @@ TreePtr tree_from_graph(const Pattern<Int>& pattern, int dim, const double* poin
         .by_graph(graph, embedding);
 }
 
+template TreePtr tree_from_graph(const Pattern<std::int32_t>&, int, const double*, const Options&);
 template TreePtr tree_from_graph(const Pattern<std::int64_t>&, int, const double*, const Options&);
 
 }  // namespace h2

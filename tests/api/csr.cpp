@@ -64,6 +64,49 @@ void indices_may_count_from_one(void** /*state*/) {
 }
 
 template <class T>
+void indices_may_have_32_bits(void** /*state*/) {
+    Generator generator(7);
+    const Index n = 200;
+    const Dense<T> a = random_sparse<T>(n, 4, generator);
+    const Csr<T> csr = jumbled(a, generator);
+    const Points points = Points::uneven(n, 2, generator);
+    const Options settings = options(1e-6);
+    const auto order = [&](const h2_tree_t* tree) {
+        std::vector<Index> indices(n);
+        assert_ok(h2_tree_order(tree, indices.data(), nullptr));
+        return indices;
+    };
+    Tree wide, tree;
+    Matrix made;
+    assert_ok(h2_tree_from_graph(n, csr.row_start.data(), csr.columns.data(), 2, points.x.data(), settings,
+                                 wide.out()));
+    for (const std::int32_t base : {0, 1}) {
+        std::vector<std::int32_t> starts, columns;
+        for (const Index start : csr.row_start) starts.push_back(start + base);
+        for (const Index column : csr.columns) columns.push_back(column + base);
+        assert_ok(h2_options_set_index_base(settings, base));
+        const auto cluster = [&] {
+            return h2_tree_from_graph_i32(n, starts.data(), columns.data(), 2, points.x.data(), settings,
+                                          tree.out());
+        };
+        const auto make = [&](const h2_tree_t* on) {
+            return TWIN(h2_matrix_from_csr_i32)(on, n, starts.data(), columns.data(), parts(csr.values[0]),
+                                                H2_GENERAL, settings, made.out());
+        };
+        assert_ok(cluster());
+        assert_true(order(tree) == order(wide));
+        for (const h2_tree_t* on : std::vector<h2_tree_t*>{tree, nullptr}) {
+            assert_ok(make(on));
+            assert_equals(made, a);
+        }
+        columns[5] = INT32_MIN;
+        assert_fails(make(tree), H2_ERR_ARGUMENT, "columns[5] is -2147483648");
+        starts[n] = INT32_MIN;  // as when the caller's count of entries has wrapped
+        assert_fails(cluster(), H2_ERR_ARGUMENT, "row_start[200] is -2147483648");
+    }
+}
+
+template <class T>
 void symmetric_matrices_come_as_either_triangle_or_both(void** /*state*/) {
     Generator generator(3);
     const Index n = 150;
@@ -269,6 +312,7 @@ int main() {
     const CMUnitTest tests[] = {
         for_both_scalars(any_pattern_is_copied_exactly),
         cmocka_unit_test(indices_may_count_from_one),
+        for_both_scalars(indices_may_have_32_bits),
         for_both_scalars(symmetric_matrices_come_as_either_triangle_or_both),
         for_both_scalars(rounding_is_averaged_away),
         for_both_scalars(an_unsymmetric_matrix_is_refused),
