@@ -36,7 +36,7 @@ void RowPacker<T>::pack_row(const Cluster& t, const ClusterBasis<T>& v, ConstVie
     for (const Tile<T>* tile : r.dense)
         dense.push_back(
             {tile->s->id, narrow(tile->window.first_row), narrow(tile->window.first_col), tile->entries});
-    triangle_.add_row(t, q, w, far, dense, diagonal);
+    triangle_.add_row(arena_, t, q, w, far, dense, diagonal);
     for (const Cluster& son : t.sons()) rows_[son.id].reset();
 }
 

@@ -28,7 +28,10 @@ public:
     /// Truncates V_t and packs row t, after the rows of its sons.
     void pack_row(const Cluster& t, const ClusterBasis<T>& v, ConstView<T> w, Pivoted<T> diagonal);
 
-    Triangle<T> take() { return std::move(triangle_); }
+    Triangle<T> take() {
+        triangle_.adopt(std::move(arena_));
+        return std::move(triangle_);
+    }
 
 private:
     struct Row : Pooled<Row> {
@@ -44,6 +47,7 @@ private:
     }
 
     Triangle<T> triangle_;
+    Arena arena_;
     std::vector<std::unique_ptr<Row>> rows_;  ///< by cluster
     double tau_;
 };

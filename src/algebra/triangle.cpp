@@ -7,29 +7,29 @@ template <class T>
 Triangle<T>::Triangle(TreePtr tree) : tree_(std::move(tree)), rows_(tree_->clusters.size()) {}
 
 template <class T>
-auto Triangle<T>::store(Piece<Stored<T>>* room, const Pieces& pieces) -> std::span<const Piece<Stored<T>>> {
+auto Triangle<T>::store(Arena& arena, Piece<Stored<T>>* room, const Pieces& pieces)
+    -> std::span<const Piece<Stored<T>>> {
     for (Index p = 0; const auto& [s, first_row, first_col, entries] : pieces)
-        new (room + p++) Piece<Stored<T>>{s, first_row, first_col, {arena_, entries}};
+        new (room + p++) Piece<Stored<T>>{s, first_row, first_col, {arena, entries}};
     return {room, pieces.size()};
 }
 
 template <class T>
-void Triangle<T>::add_row(const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far,
+void Triangle<T>::add_row(Arena& arena, const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far,
                           const Pieces& dense, Pivoted<T> diagonal) {
-    Row& row = *new (arena_.allocate<Row>(1)) Row{};
-    auto* pieces = arena_.allocate<Piece<Stored<T>>>(length(far) + length(dense));
-    row.far = store(pieces, far);
-    row.v = {arena_, v};
-    row.dense = store(pieces + far.size(), dense);
+    Row& row = *new (arena.allocate<Row>(1)) Row{};
+    auto* pieces = arena.allocate<Piece<Stored<T>>>(length(far) + length(dense));
+    row.far = store(arena, pieces, far);
+    row.v = {arena, v};
+    row.dense = store(arena, pieces + far.size(), dense);
     if (diagonal.pivots != nullptr) {
-        auto* pivots = arena_.allocate<std::int32_t>(t.size);
+        auto* pivots = arena.allocate<std::int32_t>(t.size);
         std::copy_n(diagonal.pivots, t.size, pivots);
         row.pivots = pivots;
     }
-    row.diagonal = {arena_, diagonal.l, true};
-    row.w = {arena_, w};
+    row.diagonal = {arena, diagonal.l, true};
+    row.w = {arena, w};
     rows_[t.id] = &row;
-    add_to_determinant(diagonal);
 
     if (t.father != nullptr) return;
     w_offsets_.resize(rows_.size() + 1);
@@ -38,21 +38,42 @@ void Triangle<T>::add_row(const Cluster& t, ConstView<T> v, ConstView<T> w, cons
 }
 
 template <class T>
-void Triangle<T>::add_to_determinant(Pivoted<T> diagonal) {
-    const Index n = diagonal.l.rows();
-    double modulus = 1;  // A logarithm is taken only before the product could leave the range.
-    for (Index i = 0; i < n; ++i) {
-        const double size = std::abs(diagonal.l.at(i, i));
-        det_sign_ *= diagonal.l.at(i, i) / size;
-        modulus *= size;
-        if (i + 1 == n || modulus < 1e-100 || modulus > 1e100)
-            log_abs_det_ += std::log(std::exchange(modulus, 1));
+void Triangle<T>::adopt(Arena&& arena) {
+    if (arena.bytes() == 0) return;
+    arenas_.push_back(std::move(arena));
+    arena = {};
+}
+
+template <class T>
+Index Triangle<T>::bytes() const {
+    Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(w_offsets_);
+    for (const Arena& arena : arenas_) sum += arena.bytes();
+    return sum;
+}
+
+template <class T>
+double Triangle<T>::log_abs_det() const {
+    long double sum = 0;
+    for (const Row* row : rows_)
+        for (Index i = 0; i < row->diagonal.rows(); ++i)
+            sum += std::log(std::abs(row->diagonal.on_diagonal(i)));
+    return static_cast<double>(sum);
+}
+
+template <class T>
+T Triangle<T>::det_sign() const {
+    T sign = 1;
+    for (const Row* row : rows_) {
+        const Index n = row->diagonal.rows();
+        for (Index i = 0; i < n; ++i)
+            sign *= row->diagonal.on_diagonal(i) / std::abs(row->diagonal.on_diagonal(i));
+        sign /= std::abs(sign);
+        if (row->pivots == nullptr) continue;
+        List<std::int32_t> order(row->pivots, row->pivots + n);
+        for (Index i = 0; i < n; ++i)
+            for (; order[i] != i; sign = -sign) std::swap(order[i], order[order[i]]);
     }
-    det_sign_ /= std::abs(det_sign_);
-    if (diagonal.pivots == nullptr) return;
-    List<std::int32_t> order(diagonal.pivots, diagonal.pivots + n);
-    for (Index i = 0; i < n; ++i)
-        for (; order[i] != i; det_sign_ = -det_sign_) std::swap(order[i], order[order[i]]);
+    return sign;
 }
 
 template class Triangle<double>;

@@ -35,9 +35,12 @@ public:
     explicit Triangle(const LowerMatrix<T>& lower);
 
     /// Adds block row t, after those of its sons. `v` and `w` are Ê_t of the two bases. Only a leaf has a
-    /// diagonal.
-    void add_row(const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far, const Pieces& dense,
-                 Pivoted<T> diagonal);
+    /// diagonal. The row goes into `arena`, which must be adopted later. Tasks with arenas of their own may
+    /// add different rows at the same time.
+    void add_row(Arena& arena, const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far,
+                 const Pieces& dense, Pivoted<T> diagonal);
+    /// Takes over the memory of an arena, which is left empty. One task at a time.
+    void adopt(Arena&& arena);
 
     /// X = L⁻¹ X, or X = L⁻ᴴ X. Cost: each stored number is read once.
     void solve(View<T> x, bool adjoint) const;
@@ -45,10 +48,11 @@ public:
     void multiply(View<T> x, bool adjoint) const;
 
     const ClusterTree& tree() const { return *tree_; }
-    double log_abs_det() const { return log_abs_det_; }
-    T det_sign() const { return det_sign_; }
+    /// Cost of each: O(n).
+    double log_abs_det() const;
+    T det_sign() const;
     /// Without the tree.
-    Index bytes() const { return arena_.bytes() + bytes_of(rows_) + bytes_of(w_offsets_); }
+    Index bytes() const;
 
     /// The same matrix with a block tree. `partition` says how its zero blocks will fill in.
     LowerMatrix<T> unpacked(const Partition& partition) const;
@@ -61,16 +65,14 @@ private:
     };
     class Sweep;
 
-    std::span<const Piece<Stored<T>>> store(Piece<Stored<T>>* room, const Pieces& pieces);
-    void add_to_determinant(Pivoted<T> diagonal);
+    static std::span<const Piece<Stored<T>>> store(Arena& arena, Piece<Stored<T>>* room,
+                                                   const Pieces& pieces);
 
     TreePtr tree_;
-    Arena arena_;
+    std::vector<Arena> arenas_;
     std::vector<const Row*> rows_;  ///< by cluster
     std::vector<Index>
         w_offsets_;  ///< by cluster, the sum of the ranks of W before it; set with the last row
-    double log_abs_det_ = 0;
-    T det_sign_ = 1;
 };
 
 }  // namespace h2

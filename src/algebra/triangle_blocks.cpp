@@ -39,13 +39,15 @@ Triangle<T>::Triangle(const LowerMatrix<T>& lower) : Triangle(lower.l.partition.
         else
             (b.kind == BlockKind::far ? row.far : row.dense).push_back({b.s->id, 0, 0, b.entries});
     });
+    Arena arena;
     const auto add_rows = [&](const auto& self, const Cluster& t) -> void {
         for (const Cluster& son : t.sons()) self(self, son);
         const Blocks& row = rows[t.id];
-        add_row(t, lower.l.basis(row_side).stacked(t), lower.l.basis(col_side).stacked(t), row.far, row.dense,
-                row.diagonal);
+        add_row(arena, t, lower.l.basis(row_side).stacked(t), lower.l.basis(col_side).stacked(t), row.far,
+                row.dense, row.diagonal);
     };
     add_rows(add_rows, tree_->root());
+    adopt(std::move(arena));
 }
 
 template <class T>

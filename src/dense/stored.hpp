@@ -15,6 +15,8 @@ public:
 
     Index rows() const { return rows_; }
     Index cols() const { return cols_; }
+    /// Entry (i, i) of a triangle.
+    T on_diagonal(Index i) const { return data_[i * rows_ - i * (i - 1) / 2]; }
 
     /// The entries: in place if they can be used as they lie, otherwise unpacked into `buffer`.
     /// What lies above the diagonal of a triangle is undefined.
