@@ -36,8 +36,7 @@ std::vector<double> skews(Entries<T>& a, const std::vector<double>& diagonal) {
     const List<std::int32_t> others = spread(tree, 8, random);
     for (const Cluster& t : tree.clusters) {
         if (!t.is_leaf()) continue;
-        List<std::int32_t> own;
-        append_positions(own, t);
+        const List<std::int32_t> own = positions_of(t);
         const Matrix<T> rows = a(own, others), cols = a(others, own);
         for (Index i = 0; i < t.size; ++i) {
             double logs = 0, terms = 0;
@@ -61,12 +60,8 @@ double invert(std::vector<double>& sizes) {
 template <class T, class F>
 void for_each_dense(const Layout<T>& layout, const F& f) {
     for (const BlockList<T>& blocks : layout.dense)
-        for (const Block<T>* b : blocks) {
-            List<std::int32_t> rows, cols;
-            append_positions(rows, *b->t);
-            append_positions(cols, *b->s);
-            if (!b->entries.empty()) f(b->entries, rows, cols);
-        }
+        for (const Block<T>* b : blocks)
+            if (!b->entries.empty()) f(b->entries, positions_of(*b->t), positions_of(*b->s));
 }
 
 }  // namespace

@@ -10,17 +10,13 @@ Matrix<T> Entries<T>::operator()(Selection rows, Selection cols) {
     if (block.empty()) return block;
     fill(rows, cols, block);
     count_ += block.size();
-    require_finite(rows, cols, block);
     if (!weights_[row_side].empty()) apply_weights<T>(block, weights_, rows, cols);
     return block;
 }
 
 template <class T>
 Matrix<T> Entries<T>::operator()(const Cluster& t, const Cluster& s) {
-    List<std::int32_t> rows, cols;
-    append_positions(rows, t);
-    append_positions(cols, s);
-    return (*this)(rows, cols);
+    return (*this)(positions_of(t), positions_of(s));
 }
 
 template <class T>
@@ -58,6 +54,7 @@ void CallbackEntries<T>::fill(Selection rows, Selection cols, View<T> block) con
     if (code != 0)
         fail(Status::callback, "the entries callback returned ", code, " for the ", is.size(), " by ",
              js.size(), " block that starts with row ", is[0], " and column ", js[0]);
+    this->require_finite(rows, cols, block);
 }
 
 #define H2_INSTANTIATE(T)              \

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -18,7 +19,14 @@ using Selection = std::span<const std::int32_t>;
 
 /// Appends the positions of t.
 inline void append_positions(List<std::int32_t>& list, const Cluster& t) {
-    for (std::int32_t i = 0; i < t.size; ++i) list.push_back(t.begin + i);
+    list.resize(list.size() + t.size);
+    std::iota(list.end() - t.size, list.end(), t.begin);
+}
+
+inline List<std::int32_t> positions_of(const Cluster& t) {
+    List<std::int32_t> list;
+    append_positions(list, t);
+    return list;
 }
 
 /// Factors for the rows and for the columns, by Side and position. Both lists are empty for no factors.
@@ -58,11 +66,12 @@ public:
         return partition_.tree(side)->order[position] + index_base_;
     }
 
-private:
-    /// Sets block = A(rows, cols). Neither list is empty.
-    virtual void fill(Selection rows, Selection cols, View<T> block) const = 0;
-
+protected:
     void require_finite(Selection rows, Selection cols, ConstView<T> block) const;
+
+private:
+    /// Sets the contiguous block to A(rows, cols), or throws if that is not finite. Neither list is empty.
+    virtual void fill(Selection rows, Selection cols, View<T> block) const = 0;
 
     Partition partition_;
     Symmetry symmetry_;

@@ -5,8 +5,12 @@
 namespace h2 {
 namespace {
 
-/// So many entries are cheap whatever the size of the matrix.
-constexpr Index few_entries = Index{1} << 20, some_entries = Index{1} << 24;
+/// Whatever the size of the matrix, so many entries are spent on a check without cause, on a check or a
+/// repair with cause, and on storing what does not compress.
+constexpr Index few_entries = Index{1} << 20, some_entries = Index{1} << 24, many_entries = Index{1} << 26;
+
+/// Whether so many cases are more than the accidents of sampling.
+bool is_common(Index cases, Index all) { return 256 * cases > all; }
 
 template <class T>
 class FarBlocks {
@@ -22,8 +26,16 @@ public:
             couple(blocks);
             progress.advance(1);
         }
-        const Index work = source_.a.count(), limit = work + std::max(work, some_entries);
+        const bool incompressible =
+            source_.rows.skeletons.front().given_up || source_.cols.skeletons.front().given_up;
+        const Index work = source_.a.count(),
+                    limit = work + std::max(work, incompressible ? many_entries : some_entries);
         while (!missed_.empty()) {
+            if (source_.a.count() > limit && incompressible)
+                fail(Status::no_convergence, "the far blocks do not have low rank, and ", limit,
+                     " entries were not enough to store them; the entries have jumps or noise above the "
+                     "tolerance of ",
+                     source_.goal.tolerance, ", or do not belong to the trees' points");
             if (source_.a.count() > limit) return false;
             Block<T>& b = *missed_.back();
             missed_.pop_back();
@@ -68,7 +80,6 @@ private:
 
     /// `errors` holds those of the blocks at their points, side by side.
     void judge(std::span<Block<T>* const> batch, View<T> errors) {
-        constexpr double gross = 8;
         const Skeleton<T>& t = source_.rows[*batch.front()->t];
         List<double> weights(errors.rows()), squares(errors.cols());
         for (Index i = 0; i < errors.rows(); ++i) weights[i] = std::sqrt(t.mass(i)) / source_.goal.unit;
@@ -82,7 +93,8 @@ private:
             const double allowed = source_.allowed(*b->t, *b->s);
             if (sum <= abs2(allowed)) continue;
             missed_.push_back(b);
-            if (sum > abs2(gross * allowed)) rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
+            if (sum > abs2(gross_miss * allowed))
+                rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
         }
     }
 
@@ -100,29 +112,43 @@ private:
         }
     }
 
-    /// Marks the ancestors of rough clusters too, and tells whether roughness is more than an accident.
+    /// Marks the ancestors of rough clusters too, and tells whether roughness is common.
     bool spread_roughness(Side side) {
         const ClusterTree& tree = *source_.a.partition().tree(side);
-        const bool common = 256 * std::ranges::count(rough_[side], true) > tree.cluster_count();
+        const bool common = is_common(std::ranges::count(rough_[side], true), tree.cluster_count());
         for (auto t = tree.clusters.rbegin(); t->father != nullptr; ++t)
             if (rough_[side][t->id]) rough_[side][t->father->id] = true;
         return common;
     }
 
-    /// Inspects all blocks if that is cheap or roughness is common, and otherwise those of rough clusters.
-    void inspect(Index work, const Options& options) {
+    std::vector<Block<T>*> far_leaves() const {
         std::vector<Block<T>*> blocks;
-        Index area = 0;
         for_each_block(layout_.root.get(), [&](Block<T>& b) {
-            if (b.kind == BlockKind::far) blocks.push_back(&b), area += Index{b.t->size} * b.s->size;
+            if (b.kind == BlockKind::far) blocks.push_back(&b);
         });
+        return blocks;
+    }
+
+    /// Inspects the blocks of rough clusters, and the corners of the largest blocks. Tells whether gross
+    /// errors are common among them.
+    bool spot_check(Index budget, const Options& options) {
+        const Index rows = source_.a.partition().rows().size(), cols = source_.a.partition().cols().size();
+        std::vector<Block<T>*> blocks = far_leaves();
+        std::erase_if(blocks, [&](const Block<T>* b) {
+            const bool large =
+                b->t->size > std::max<Index>(rows / 256, 64) || b->s->size > std::max<Index>(cols / 256, 64);
+            return !large && !rough_[row_side][b->t->id] && !rough_[col_side][b->s->id];
+        });
+        return is_common(inspect_blocks(source_, blocks, budget, "spot check", options), length(blocks));
+    }
+
+    /// Inspects all blocks if that is cheap, or if there is cause. `work` is the number of entries so far.
+    void inspect(Index work, const Options& options) {
+        Index area = 0;
+        for (const Block<T>* b : far_leaves()) area += Index{b->t->size} * b->s->size;
         const bool in_rows = spread_roughness(row_side), in_cols = spread_roughness(col_side);
-        const bool all = in_rows || in_cols || area <= std::max(work, few_entries);
-        if (!all)
-            std::erase_if(blocks, [&](const Block<T>* b) {
-                return !rough_[row_side][b->t->id] && !rough_[col_side][b->s->id];
-            });
-        inspect_blocks(source_, blocks, all ? std::max(8 * work, some_entries) : work / 16, options);
+        if (area <= std::max(work, few_entries) || in_rows || in_cols || spot_check(work / 32, options))
+            inspect_blocks(source_, far_leaves(), std::max(8 * work, some_entries), "inspection", options);
     }
 
     const FarSource<T>& source_;

@@ -6,6 +6,9 @@
 
 namespace h2 {
 
+/// The sampling of a smooth kernel hardly ever misses the allowed error by this factor.
+inline constexpr double gross_miss = 8;
+
 /// What the far blocks are made from and checked against.
 template <class T>
 struct FarSource {
@@ -21,7 +24,7 @@ struct FarSource {
 
 /// Gives each far block S = G_t A(skeleton, skeleton) G_sᴴ, or no entries if that is negligible, and compares
 /// the result with A at the skeletons and probes. A block that misses is subdivided, down to dense blocks if
-/// need be. If the entries look rough, inspect_blocks() follows.
+/// need be. For entries that are not trusted, inspect_blocks() follows.
 /// Returns false, with the blocks in no useful state, if the misses are too many to repair in this way; a
 /// further call starts afresh.
 template <class T>

@@ -2,32 +2,67 @@
 
 #include <algorithm>
 
+#include "assemble/entries.hpp"
+
 namespace h2 {
+namespace {
+
+/// The shares of the samples that go equally to each partner, and to each position, however far they are.
+/// They bound the weights. The rest goes by the inverse fourth power of the distance.
+constexpr double even_share = 0.18, size_share = 0.18;
+/// The same floor, between the sons of a partner.
+constexpr double flat_pull = 0.1;
+/// Distances count from the box of t less this part on each side, so that none is close to 0.
+constexpr double core_margin = 0.25;
+/// A partner counts as close up to this multiple of the least squared distance.
+constexpr double close_reach = 16;
+/// A cluster with a smaller quota is not worth the descent to its sons.
+constexpr double least_split_quota = 0.5;
+
+}  // namespace
 
 FarField::FarField(const ClusterTree& tree, const Cluster& t, const ClusterTree& others,
                    const Partners& partners)
-    : others_(others), centre_(tree.dim) {
-    constexpr double even_share = 0.3;
-    for (int d = 0; d < tree.dim; ++d) centre_[d] = tree.lower(t)[d] / 2 + tree.upper(t)[d] / 2;
-    double nearest = std::numeric_limits<double>::max(), total = 0;
-    for (const Cluster* ancestor = &t; ancestor != nullptr; ancestor = ancestor->father)
+    : others_(others), core_(tree.dim) {
+    for (int d = 0; d < tree.dim; ++d) {
+        const double low = tree.lower(t)[d], high = tree.upper(t)[d],
+                     margin = core_margin * high - core_margin * low;
+        core_[d] = {low + margin, high - margin};
+    }
+    strata_.reserve(128);
+    double total = 0;
+    for (const Cluster* ancestor = &t; ancestor != nullptr; ancestor = ancestor->father, ++levels_)
         for (const Cluster* s : partners[ancestor->id]) {
             strata_.push_back({s, squared_distance(*s)});
-            nearest = std::min(nearest, strata_.back().share);
+            nearest_ = std::min(nearest_, strata_.back().share);
             size_ += s->size;
         }
-    for (Stratum& s : strata_) total += s.share = abs2(nearest / s.share);
+    for (Stratum& s : strata_) total += s.share = abs2(nearest_ / s.share);
     const double even = even_share / static_cast<double>(strata_.size());
-    for (Stratum& s : strata_) s.share = even + (1 - even_share) / total * s.share;
+    for (Stratum& s : strata_)
+        s.share = even + (1 - even_share - size_share) / total * s.share +
+                  size_share * s.cluster->size / static_cast<double>(size_);
 }
 
-/// From the centre of t to the box of s; positive and finite.
-double FarField::squared_distance(const Cluster& s) const {
-    const double *low = others_.lower(s), *high = others_.upper(s);
+/// From the core of t to a box; positive and finite.
+double FarField::squared_distance(const double* low, const double* high) const {
     double sum = 0;
-    for (Index d = 0; d < length(centre_); ++d)
-        sum += abs2(centre_[d] - std::min(std::max(centre_[d], low[d]), high[d]));
+    for (Index d = 0; d < length(core_); ++d)
+        sum += abs2(std::max({0.0, low[d] - core_[d].second, core_[d].first - high[d]}));
     return std::clamp(sum, 1e-300, 1e300);
+}
+
+void FarField::append_closest(Sample& sample) const {
+    const auto to_cluster = [&](const Cluster& s) { return squared_distance(s); };
+    const auto to_point = [&](Index at) { return squared_distance(others_.point(at), others_.point(at)); };
+    if (others_.points.empty()) return;
+    for (const Stratum& stratum : strata_) {
+        const Cluster* s = stratum.cluster;
+        if (squared_distance(*s) > close_reach * nearest_) continue;
+        while (!s->is_leaf()) s = &*std::ranges::min_element(s->sons(), {}, to_cluster);
+        sample.positions.push_back(std::ranges::min(positions_of(*s), {}, to_point));
+        sample.weights.push_back(1);
+    }
 }
 
 Sample FarField::draw(Index count, Random& random) const {
@@ -41,12 +76,11 @@ Sample FarField::draw(Index count, Random& random) const {
 
 /// Takes `quota` positions of s on average, one from each of as many slices.
 void FarField::draw_from(const Cluster& s, double quota, Draw& draw) const {
-    if (quota < draw.due && quota < 1) return void(draw.due -= quota);
-    constexpr double split = 1;
-    if (quota > split && quota < s.size && !s.is_leaf()) {
+    if (quota < draw.due && quota < least_split_quota) return void(draw.due -= quota);
+    if (quota > least_split_quota && quota < s.size && !s.is_leaf()) {
         const double own = squared_distance(s);
         const auto pull = [&](const Cluster& son) {
-            return son.size * (0.02 + abs2(own / squared_distance(son)));
+            return son.size * (flat_pull + abs2(own / squared_distance(son)));
         };
         double total = 0;
         for (const Cluster& son : s.sons()) total += pull(son);

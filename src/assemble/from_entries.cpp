@@ -19,19 +19,27 @@ Partners far_partners(const Entries<T>& a, const Layout<T>& layout, Side side) {
     return partners;
 }
 
-/// Makes the bases and the far blocks. False if they fail the check.
+/// Makes the bases and the far blocks. If they fail the check, the skeletons guide a further attempt.
 template <class T>
-bool try_far_field(H2Matrix<T>& h, Entries<T>& a, const Layout<T>& layout, const SkeletonGoal& goal,
-                   const Options& options) {
-    const auto find = [&](Side side) {
-        return find_skeletons(a, side, far_partners(a, layout, side), goal, options);
+void fill_far_field(H2Matrix<T>& h, Entries<T>& a, const Layout<T>& layout, SkeletonGoal goal,
+                    const Options& options) {
+    constexpr Index attempts = 3;
+    SkeletonBasis<T> rows, cols;
+    const auto find = [&](Side side, const SkeletonBasis<T>& guide) {
+        return find_skeletons(a, side, far_partners(a, layout, side), guide, goal, options);
     };
-    SkeletonBasis<T> cols = find(col_side), rows;
-    if (!h.hermitian) rows = a.is_symmetric() ? conjugated(a.partition().cols(), cols) : find(row_side);
-    if (!fill_far_blocks<T>({a, h.hermitian ? cols : rows, cols, goal}, layout, options)) return false;
-    h.basis(row_side) = std::move(rows.basis);
-    h.basis(col_side) = std::move(cols.basis);
-    return true;
+    const SkeletonBasis<T>&row_result = h.hermitian ? cols : rows, none;
+    for (; goal.attempt < attempts; ++goal.attempt) {
+        cols = find(col_side, row_result);
+        if (a.symmetry() == Symmetry::symmetric) rows = conjugated(a.partition().cols(), cols);
+        if (a.symmetry() == Symmetry::general) rows = find(row_side, goal.attempt == 0 ? none : cols);
+        if (!fill_far_blocks<T>({a, row_result, cols, goal}, layout, options)) continue;
+        h.basis(row_side) = std::move(rows.basis);
+        h.basis(col_side) = std::move(cols.basis);
+        return;
+    }
+    fail(Status::no_convergence, "the result keeps missing the tolerance of ", options.tolerance,
+         " at sampled entries; they are noisy, or do not belong to the trees' points");
 }
 
 /// Removes the blocks without entries.
@@ -62,19 +70,31 @@ void mirror(Block<T>* b) {
     }
 }
 
+/// Divides by the weights and makes the bases orthonormal again, one block at a time to keep the peak low.
 template <class T>
 void remove_weights(H2Matrix<T>& h, Weights weights) {
-    if (weights[row_side].empty()) return;
-    for (std::vector<double>& side : weights)
-        for (double& weight : side) weight = 1 / weight;
-    orthonormalize(h, Scaling{weights[row_side].data(), weights[col_side].data()});
+    std::array<std::vector<Matrix<T>>, 2> changes;
+    for (const Side side : {row_side, col_side}) {
+        for (double& weight : weights[side]) weight = 1 / weight;
+        if (h.hermitian && side == col_side) break;
+        Rebased<T> rebased = orthonormalize(*h.partition.tree(side), h.basis(side), weights[side].data());
+        h.basis(side) = std::move(rebased.basis);
+        changes[side] = std::move(rebased.change);
+    }
+    for_each_block(h.root.get(), [&](Block<T>& b) {
+        if (b.kind == BlockKind::dense)
+            apply_weights<T>(b.entries, weights, positions_of(*b.t), positions_of(*b.s));
+        if (b.kind != BlockKind::far) return;
+        const ConstView<T> left = changes[row_side][b.t->id],
+                           right = changes[h.hermitian ? row_side : col_side][b.s->id];
+        b.entries = product<T>(left, b.entries, adj(right));
+    });
 }
 
 }  // namespace
 
 template <class T>
 H2Matrix<T> from_entries(Entries<T>& a, const Options& options) {
-    constexpr Index most_effort = 64;
     H2Matrix<T> h(a.partition(), a.symmetry() == Symmetry::hermitian);
     h.tolerance = options.tolerance;
     if (h.rows() == 0 || h.cols() == 0) return h;
@@ -87,16 +107,13 @@ H2Matrix<T> from_entries(Entries<T>& a, const Options& options) {
     const Index clusters =
         std::max(a.partition().rows().cluster_count(), a.partition().cols().cluster_count());
     const double unit = std::max(entry_size > 0 ? entry_size : 1, 1e-290);
-    SkeletonGoal goal{unit, cluster_threshold(options.tolerance, entry_size / unit, norm / unit, clusters)};
-    while (!try_far_field(h, a, layout, goal, options))
-        if ((goal.effort *= 8) > most_effort)
-            fail(Status::no_convergence, "the result keeps missing the tolerance of ", options.tolerance,
-                 " at sampled entries; they are noisy, or do not belong to the trees' points");
+    const double threshold = cluster_threshold(options.tolerance, entry_size / unit, norm / unit, clusters);
+    fill_far_field(h, a, layout, {unit, threshold, options.tolerance}, options);
 
     h.root = std::move(layout.root);
     prune(h.root);
+    if (!a.weights()[row_side].empty()) remove_weights(h, a.weights());
     if (a.symmetry() == Symmetry::symmetric) mirror(h.root.get());
-    remove_weights(h, a.weights());
     return h;
 }
 

@@ -26,13 +26,14 @@ public:
     enum Corners { none = 0, nearest = 1, farthest = 2, both = 3 };
 
     /// Inspects the far block b, and tells whether it had to change. `truth` holds its entries or is empty.
-    bool mend(Block<T>& b, int corners, ConstView<T> truth) const {
+    bool mend(Block<T>& b, int corners, ConstView<T> truth) {
         constexpr Index fetched_area = Index{1} << 14;
         const Cluster &t = *b.t, &s = *b.s;
         const bool leaves = t.is_leaf() && s.is_leaf(), whole = area(t, s) <= limit_;
         if (truth.empty() && (leaves || (whole && area(t, s) <= fetched_area)))
             return mend(b, corners, source_.a(t, s));
-        if (!truth.empty() && !leaves && b.entries.empty() && fits(b, truth)) return false;
+        if (!truth.empty() && !leaves && b.entries.empty() && size_of(truth) <= source_.goal.threshold)
+            return false;
         if (leaves) return mend_leaves(b, truth);
 
         Block<T> split = subdivided(b);
@@ -54,18 +55,18 @@ public:
         return true;
     }
 
-private:
-    bool fits(const Block<T>& b, ConstView<T> error) const {
-        const bool leaves = b.t->is_leaf() && b.s->is_leaf();
-        return norm(error) / source_.goal.unit <=
-               (leaves ? source_.allowed(*b.t, *b.s) : source_.goal.threshold);
-    }
+    bool saw_gross_error() const { return gross_; }
 
-    bool mend_leaves(Block<T>& b, ConstView<T> truth) const {
+private:
+    double size_of(ConstView<T> error) const { return norm(error) / source_.goal.unit; }
+
+    bool mend_leaves(Block<T>& b, ConstView<T> truth) {
         const Matrix<T> error(truth);
         add_product<T>(error, -1, product<T>(source_.rows.basis.stacked(*b.t), b.entries),
                        adj(source_.cols.basis.stacked(*b.s)));
-        if (fits(b, error)) return false;
+        const double size = size_of(error), allowed = source_.allowed(*b.t, *b.s);
+        if (size <= allowed) return false;
+        gross_ = gross_ || size > gross_miss * allowed;
         b.kind = BlockKind::dense;
         b.entries = Matrix<T>(truth);
         return true;
@@ -107,25 +108,30 @@ private:
 
     const FarSource<T>& source_;
     Index limit_;  ///< Blocks up to this area are compared in full.
+    bool gross_ = false;
 };
 
 }  // namespace
 
 template <class T>
-void inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
-                    const Options& options) {
-    if (blocks.empty()) return;
-    Progress progress(options, "inspection", length(blocks));
-    const Inspector<T> inspector(source, affordable_area(blocks, budget));
+Index inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
+                     const char* phase, const Options& options) {
+    if (blocks.empty()) return 0;
+    Progress progress(options, phase, length(blocks));
+    const Index limit = affordable_area(blocks, budget);
+    Index gross = 0;
     for (Block<T>* b : blocks) {
+        Inspector<T> inspector(source, limit);
         inspector.mend(*b, Inspector<T>::both, {});
+        gross += inspector.saw_gross_error() ? 1 : 0;
         progress.advance(1);
     }
+    return gross;
 }
 
-template void inspect_blocks(const FarSource<double>&, const std::vector<Block<double>*>&, Index,
-                             const Options&);
-template void inspect_blocks(const FarSource<Complex>&, const std::vector<Block<Complex>*>&, Index,
-                             const Options&);
+template Index inspect_blocks(const FarSource<double>&, const std::vector<Block<double>*>&, Index,
+                              const char*, const Options&);
+template Index inspect_blocks(const FarSource<Complex>&, const std::vector<Block<Complex>*>&, Index,
+                              const char*, const Options&);
 
 }  // namespace h2

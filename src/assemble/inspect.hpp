@@ -8,8 +8,9 @@ namespace h2 {
 /// Compares far blocks with all their true entries, and subdivides them until what is wrong is dense.
 /// If they hold more than `budget` entries, the largest are compared only in their nearest and their farthest
 /// corner, where a jump at some distance first enters a block, and around any error that is found there.
+/// Returns how many of the blocks had a gross error.
 template <class T>
-void inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
-                    const Options& options);
+Index inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& blocks, Index budget,
+                     const char* phase, const Options& options);
 
 }  // namespace h2

@@ -28,8 +28,11 @@ RadialFunction fastest_radial(const Partition& partition, Kernel kernel, double 
 /// One row for each position, one column for each dimension.
 Matrix<double> coordinates(const ClusterTree& tree, Selection positions) {
     Matrix<double> x(length(positions), tree.dim);
-    for (Index d = 0; d < x.cols(); ++d)
-        for (Index i = 0; i < x.rows(); ++i) x(i, d) = tree.point(positions[i])[d];
+    const Index dim = tree.dim, count = x.rows();
+    const double* points = tree.points.data();
+    for (Index d = 0; d < dim; ++d)
+        std::ranges::transform(positions, x.data() + d * count,
+                               [&](Index at) { return points[at * dim + d]; });
     return x;
 }
 
@@ -53,7 +56,13 @@ void KernelEntries<T>::fill(Selection rows, Selection cols, View<T> block) const
     if (is_complex<T> && !has_complex_values(kernel_))
         for (Index i = block.size() - 1; i >= 0; --i) block.data()[i] = T(values[i]);
 
-    if (shift_ == T(0)) return;
+    if (radial_ == plain_radial)
+        this->require_finite(rows, cols, block);  // Within the SIMD reach, all is finite.
+    if (shift_ != T(0)) add_shift(rows, cols, block);
+}
+
+template <class T>
+void KernelEntries<T>::add_shift(Selection rows, Selection cols, View<T> block) const {
     // One of the two lists usually lies within a cluster that the other avoids.
     const auto [first_row, last_row] = std::ranges::minmax(rows);
     const auto [first_col, last_col] = std::ranges::minmax(cols);

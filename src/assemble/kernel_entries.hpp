@@ -18,6 +18,7 @@ public:
 
 private:
     void fill(Selection rows, Selection cols, View<T> block) const override;
+    void add_shift(Selection rows, Selection cols, View<T> block) const;
 
     Kernel kernel_;
     double length_;

@@ -5,29 +5,23 @@
 namespace h2 {
 namespace {
 
-/// Fills blocks of one row cluster, and returns the largest modulus of an entry, or `largest` if that is
-/// more.
+/// Fills blocks of one row cluster, and returns the largest modulus in their column of largest norm.
 template <class T>
-double fill_batch(Entries<T>& a, std::span<Block<T>* const> batch, double largest) {
-    List<std::int32_t> rows, cols;
-    append_positions(rows, *batch.front()->t);
+double fill_batch(Entries<T>& a, std::span<Block<T>* const> batch) {
+    List<std::int32_t> cols;
     for (const Block<T>* b : batch) append_positions(cols, *b->s);
-    const Matrix<T> strip = a(rows, cols);
-    List<double> squares(strip.cols());
-    squared_column_norms<T>(strip, squares.data());
-    Index j = 0;
+    const Matrix<T> strip = a(positions_of(*batch.front()->t), cols);
+    Index first = 0;
     for (Block<T>* b : batch) {
-        const ConstView<T> part = strip.col_range(j, b->s->size);
-        bool zero = true;
-        for (const Index end = j + part.cols(); j < end; ++j) {
-            const bool smaller = squares[j] > 1e-280 && squares[j] < largest * largest;
-            const double top = smaller ? largest : max_abs<T>(strip.col_range(j, 1));
-            zero = zero && top == 0;
-            largest = std::max(largest, top);
-        }
-        if (!zero) b->entries = Matrix<T>(part);
+        const ConstView<T> part = strip.col_range(first, b->s->size);
+        if (std::any_of(part.data(), part.data() + part.size(), [](T x) { return x != T(0); }))
+            b->entries = Matrix<T>(part);
+        first += part.cols();
     }
-    return largest;
+    List<double> squares(strip.cols());
+    const double sum = squared_column_norms<T>(strip, squares.data());
+    if (!(sum > 1e-280 && sum < 1e280)) return max_abs<T>(strip);
+    return max_abs<T>(strip.col_range(std::ranges::max_element(squares) - squares.begin(), 1));
 }
 
 template <class T>
@@ -53,8 +47,7 @@ void compare(const Entries<T>& a, Selection rows, Selection cols, ConstView<T> b
 
 template <class T>
 void symmetrize(const Entries<T>& a, const Cluster& t, View<T> block, double slack) {
-    List<std::int32_t> positions;
-    append_positions(positions, t);
+    const List<std::int32_t> positions = positions_of(t);
     compare<T>(a, positions, positions, block, block, slack);
     for (Index j = 0; j < block.cols(); ++j) {
         if (a.symmetry() == Symmetry::hermitian) block(j, j) = std::real(block(j, j));
@@ -71,7 +64,7 @@ double fill_dense_blocks(Entries<T>& a, const Layout<T>& layout, const Options& 
     for (const BlockList<T>& blocks : layout.dense) {
         for_each_batch<T>(
             blocks, [](const Block<T>& b) { return Index{b.t->size} * b.s->size; },
-            [&](auto batch) { largest = fill_batch(a, batch, largest); });
+            [&](auto batch) { largest = std::max(largest, fill_batch(a, batch)); });
         progress.advance(1);
     }
     return largest;

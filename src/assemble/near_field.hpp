@@ -7,7 +7,8 @@
 
 namespace h2 {
 
-/// Evaluates the dense blocks, and returns the largest modulus of an entry. Zero blocks stay without entries.
+/// Evaluates the dense blocks, and returns the modulus of one of their largest entries. Zero blocks stay
+/// without entries.
 template <class T>
 double fill_dense_blocks(Entries<T>& a, const Layout<T>& layout, const Options& options);
 

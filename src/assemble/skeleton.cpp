@@ -7,6 +7,54 @@ namespace h2 {
 namespace {
 
 constexpr Index largest_rank = 2048;
+constexpr Index plateau_width = 16;   ///< So many steps of little progress are no accident.
+constexpr Index least_given_up = 96;  ///< Smaller ranks are cheap enough even if they do not compress.
+constexpr Index probe_count = 3;
+
+/// A pivoted QR needs a few times as many samples as its rank before it fits the others too.
+constexpr Index samples_per_rank = 3, spare_samples = 12;
+/// Fresh samples may miss the threshold by this factor, since a fit flatters its own.
+constexpr double accepted_miss = 2;
+/// With ample samples, a smooth kernel never misses by this factor.
+constexpr double surprising_miss = 100;
+/// The part of the threshold that the skeleton may use up; interpolation from it amplifies that error.
+constexpr double skeleton_share = 0.2;
+
+/// The squared Frobenius norm that remains of Q R after 0, 1, 2 … steps of a pivoted QR.
+/// For a smooth kernel it falls steadily. For noise and for jumps it levels off.
+template <class T>
+List<double> remainders(ConstView<T> r) {
+    List<double> rest(r.rows());
+    squared_column_norms<T>(Matrix<T>(adj(r)), rest.data());
+    std::partial_sum(rest.rbegin(), rest.rend(), rest.rbegin());
+    return rest;
+}
+
+/// The norm at which the remainders level off, if that is at most `highest`, or else 0.
+double noise_level(const List<double>& rest, double highest) {
+    for (Index k = 0; 2 * k + plateau_width < length(rest); ++k)
+        if (rest[k] <= abs2(highest) && rest[k] < 4 * rest[2 * k + plateau_width]) return std::sqrt(rest[k]);
+    return 0;
+}
+
+/// Appends the positions of a skeleton, and how much an error at each weighs in all of its cluster.
+template <class T>
+void append_skeleton(const Skeleton<T>& skeleton, List<std::int32_t>& positions, List<double>& weights) {
+    positions.insert(positions.end(), skeleton.points.begin(), skeleton.points.begin() + skeleton.size());
+    weights.resize(positions.size());
+    const std::span<double> added = std::span(weights).last(skeleton.size());
+    squared_column_norms<T>(skeleton.g, added.data());
+    for (double& weight : added) weight = std::max(std::sqrt(weight), epsilon);
+}
+
+template <class T>
+Sample guide_points(const FarField& far, const SkeletonBasis<T>& guide) {
+    Sample points;
+    if (guide.skeletons.empty()) return points;
+    for (const FarField::Stratum& s : far.strata())
+        append_skeleton(guide[*s.cluster], points.positions, points.weights);
+    return points;
+}
 
 /// The work of one cluster t. It sees the far field as Y = A(candidates, sample)ᴴ, where the candidates are
 /// the positions of a leaf or the skeletons of the sons.
@@ -14,40 +62,47 @@ template <class T>
 class SkeletonTask {
 public:
     SkeletonTask(Entries<T>& a, Side side, const SkeletonGoal& goal, SkeletonBasis<T>& all, const Cluster& t)
-        : a_(a), side_(side), goal_(goal), all_(all), t_(t), random_((2 * Index{t.id} + side) * goal.effort) {
+        : a_(a),
+          side_(side),
+          goal_(goal),
+          all_(all),
+          t_(t),
+          random_(2 * (t.id + goal.attempt * max_dimension) + side) {
         if (t.is_leaf()) append_positions(candidates_, t);
-        for (const Cluster& son : t.sons()) {
-            const Skeleton<T>& below = all[son];
-            candidates_.insert(candidates_.end(), below.points.begin(), below.points.begin() + below.size());
-            for (Index j = 0; j < below.size(); ++j)
-                reach_.push_back(std::max(norm<T>(below.g.col_range(j, 1)), epsilon));
-        }
+        for (const Cluster& son : t.sons()) append_skeleton(all[son], candidates_, reach_);
     }
 
-    void run(const FarField& far) {
-        u_ = Matrix<T>(all_.basis.span(t_), 0);
-        if (!candidates_.empty() && far.size() > 0) adapt(far);
+    /// Returns the relative noise that it saw in the entries, or 0.
+    double run(const FarField& far, const SkeletonBasis<T>& guide) {
+        for (const Cluster& son : t_.sons()) made_.given_up = made_.given_up || all_[son].given_up;
+        if (!made_.given_up && !candidates_.empty() && far.size() > 0) adapt(far, guide_points(far, guide));
+        if (made_.given_up) made_.rough = true, made_.g = {}, chosen_.clear();
+        if (chosen_.empty()) u_ = Matrix<T>(all_.basis.span(t_), 0);
         choose_points();
         made_.error = threshold_;
         for (const Cluster& son : t_.sons()) made_.error = std::hypot(made_.error, all_[son].error);
         all_.basis.storage(t_) = std::move(u_);
         all_.skeletons[t_.id] = std::move(made_);
+        return noise_;
     }
 
 private:
-    /// Fits more and more samples, until fresh ones agree.
-    void adapt(const FarField& far) {
-        constexpr double accept = 2, fresh_share = 0.5, surprise = 100;
-        Index count = first_count();
+    /// Fits more and more samples, until fresh ones agree. Each fit includes the `fixed` positions.
+    void adapt(const FarField& far, Sample fixed) {
+        Index count = first_count(far);
         Matrix<T> y = sample(far, count);
+        if (count < far.size() && dies_out(y)) far.append_closest(fixed);
+        const Matrix<T> guided = evaluate(std::move(fixed));
         for (const Index most = 16 * (count + length(candidates_));;) {
-            fit(y);
+            guided.empty() ? fit(y) : fit(stack<T>(std::array{y.view(), guided.view()}, y.cols()));
+            if (noise_ > goal_.noise || made_.given_up) return;
             if (count >= far.size() || u_.cols() == length(candidates_)) return;
-            const Index more = count * fresh_share;
+            const Index more = count / 2;
             const Matrix<T> fresh = sample(far, more);
             const double miss = residual(fresh) / threshold_;
-            if (miss <= accept) return;
-            if (count > most || (miss > surprise && y.rows() > 4 * length(chosen_) + 16)) made_.rough = true;
+            if (miss <= accepted_miss) return;
+            if (count > most || (miss > surprising_miss && y.rows() > 4 * length(chosen_) + 16))
+                made_.rough = true;
             if (count > most) return;
             scale<T>(y, std::sqrt(static_cast<double>(count) / static_cast<double>(count + more)));
             scale<T>(fresh, std::sqrt(static_cast<double>(more) / static_cast<double>(count + more)));
@@ -57,22 +112,30 @@ private:
         }
     }
 
-    Index first_count() const {
-        constexpr double per = 3, plus = 12;
-        Index expected = t_.is_leaf() ? std::min<Index>(t_.size, 12) : 0;
+    /// From the expected size of the skeleton. That of a leaf grows with the dimension, as the partners do.
+    Index first_count(const FarField& far) const {
+        Index expected = t_.is_leaf() ? std::min<Index>({t_.size, 2 * far.partners_per_level(), 16}) : 0;
         for (const Cluster& son : t_.sons()) expected = std::max(expected, all_[son].size());
-        return goal_.effort * Index(per * expected + plus);
+        return samples_per_rank * expected + spare_samples;
     }
 
-    /// Y for a new sample, weighted and in units.
-    Matrix<T> sample(const FarField& far, Index count) {
-        Sample drawn = far.draw(count, random_);
+    Matrix<T> sample(const FarField& far, Index count) { return evaluate(far.draw(count, random_)); }
+
+    /// Y for a sample, weighted and in units.
+    Matrix<T> evaluate(Sample drawn) {
+        if (drawn.positions.empty()) return {0, length(candidates_)};
         Matrix<T> y = side_ == col_side ? a_(drawn.positions, candidates_)
                                         : Matrix<T>(adj(a_(candidates_, drawn.positions).view()));
         for (double& weight : drawn.weights) weight /= goal_.unit;
         scale_rows<T>(y, drawn.weights.data());
         made_.rough = made_.rough || (!a_.is_trusted() && has_holes(y));
         return y;
+    }
+
+    /// Whether some sampled index does not matter. What does may then hide in the partners' closest corners.
+    bool dies_out(ConstView<T> y) const {
+        const auto negligible = [&](T x) { return abs2(x) * t_.size < abs2(goal_.threshold); };
+        return y.empty() || std::any_of(y.data(), y.data() + y.rows(), negligible);
     }
 
     /// Whether a sampled index has zeros beside entries that matter, as at the edge of a support.
@@ -113,25 +176,37 @@ private:
     /// Y ≈ Q R chooses the skeleton, well within the threshold. Ĝ Rᴴ ≈ U Z then gives the basis, with nearly
     /// the rank of an SVD, and G = Z R(:, skeleton)⁻ᴴ.
     void fit(ConstView<T> y) {
-        constexpr double tight = 0.2, cut = 1;
         const Matrix<T> weighted(y);
         if (!t_.is_leaf()) scale_rows(adj(weighted), reach_.data());
-        threshold_ = std::max(goal_.threshold, 64 * epsilon * norm<T>(weighted));
+        const double size = norm<T>(weighted), noise = goal_.noise * size;
+        threshold_ = std::max(goal_.threshold, 2 * noise);
         chosen_.clear();
-        const Matrix<T> r = truncated_qr<T>(weighted, tight * threshold_, &chosen_).r;
+        const Matrix<T> r =
+            truncated_qr<T>(weighted, std::max(skeleton_share * goal_.threshold, noise), &chosen_).r;
+        if (!a_.is_trusted() && r.rows() > plateau_width) diagnose(remainders<T>(r), size);
         if (r.rows() > largest_rank)
             fail(Status::no_convergence, "the far field of index ", a_.user_index(side_, t_.begin),
                  " and its ", t_.size - 1, " neighbours has a rank above ", largest_rank,
                  " at this tolerance; the entries are noisy, oscillate too fast, or do not belong to the "
                  "tree's points");
-        for (Index j = 0; j < length(reach_); ++j) scale(r.col_range(j, 1), 1 / reach_[j]);
+        List<double> inverse(reach_.size());
+        std::ranges::transform(reach_, inverse.begin(), [](double reach) { return 1 / reach; });
+        if (!t_.is_leaf()) scale_rows(adj(r), inverse.data());
 
-        QR<T> f = truncated_qr<T>(adj(lift(r).view()), cut * threshold_);
+        QR<T> f = truncated_qr<T>(adj(lift(r).view()), threshold_);
         if (f.rank() == 0) chosen_.clear(), f.r = {};
         const Matrix<T> lower(adj(chosen_columns(r).view()));
         if (f.rank() > 0) solve_triangular<T>(adj(lower.view()), adj(f.r));
         u_ = std::move(f.q);
         made_.g = std::move(f.r);
+    }
+
+    /// Looks for noise, and for a far field that does not compress.
+    void diagnose(const List<double>& rest, double size) {
+        const Index rank = length(rest);
+        noise_ = 2 * noise_level(rest, goal_.tolerance / 2 * size) / size;
+        made_.given_up = rank > least_given_up && 3 * rank > 2 * length(candidates_) &&
+                         rest[rank / 4] < std::clamp(rank / 12.0, 5.0, 30.0) * rest[rank / 2];
     }
 
     /// ‖Y Ĝᴴ − Y(:, skeleton) Gᴴ Uᴴ‖_F.
@@ -164,11 +239,10 @@ private:
 
     /// Lists the skeleton and probes that are uniform over the rest of t, with the basis there.
     void choose_points() {
-        constexpr Index probe_count = 3;
         List<Known> known = known_points(), taken;
-        taken.reserve(chosen_.size() + probe_count * goal_.effort);
+        taken.reserve(chosen_.size() + probe_count);
         for (const Index i : chosen_) taken.push_back(known[i]), known[i].mass = 0;
-        const Index rest = t_.size - length(chosen_), probes = std::min(rest, probe_count * goal_.effort);
+        const Index rest = t_.size - length(chosen_), probes = std::min(rest, probe_count);
         made_.probe_mass = static_cast<double>(rest) / static_cast<double>(std::max<Index>(probes, 1));
         double due = random_.uniform() * made_.probe_mass;
         for (const Known& point : known)
@@ -197,8 +271,8 @@ private:
     const Cluster& t_;
     Random random_;
     List<std::int32_t> candidates_;
-    List<double> reach_;  ///< how much an error at each of the sons' points weighs in all of t
-    double threshold_ = goal_.threshold;
+    List<double> reach_;  ///< the weights of the candidates, unless t is a leaf
+    double threshold_ = goal_.threshold, noise_ = 0;
     List<Index> chosen_;  ///< among the candidates
     Matrix<T> u_;
     Skeleton<T> made_;
@@ -207,7 +281,8 @@ private:
 }  // namespace
 
 template <class T>
-SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners, const SkeletonGoal& goal,
+SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners,
+                                const SkeletonBasis<T>& guide, const SkeletonGoal& goal,
                                 const Options& options) {
     const ClusterTree &tree = *a.partition().tree(side), &others = *a.partition().tree(other(side));
     SkeletonBasis<T> all{ClusterBasis<T>(tree), std::vector<Skeleton<T>>(tree.clusters.size())};
@@ -217,7 +292,14 @@ SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partne
                                          : "column bases",
                       tree.cluster_count());
     for (auto t = tree.clusters.rbegin(); t != tree.clusters.rend(); ++t) {
-        SkeletonTask<T>(a, side, goal, all, *t).run(FarField(tree, *t, others, partners));
+        const double noise =
+            SkeletonTask<T>(a, side, goal, all, *t).run(FarField(tree, *t, others, partners), guide);
+        if (noise > goal.noise) {
+            all = {};
+            SkeletonGoal noisy = goal;
+            noisy.noise = std::max(noise, 1.5 * goal.noise);
+            return find_skeletons(a, side, partners, guide, noisy, options);
+        }
         progress.advance(1);
     }
     return all;
@@ -228,7 +310,8 @@ SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& fro
     SkeletonBasis<T> twin{from.basis.clone(), {}};
     for (const Cluster& t : tree.clusters) {
         const Skeleton<T>& s = from[t];
-        twin.skeletons.push_back({s.points, s.g.clone(), s.values.clone(), s.probe_mass, s.error, s.rough});
+        twin.skeletons.push_back(
+            {s.points, s.g.clone(), s.values.clone(), s.probe_mass, s.error, s.rough, s.given_up});
         for (const Matrix<T>* part :
              {&twin.basis.storage(t), &twin.skeletons.back().g, &twin.skeletons.back().values})
             conjugate<T>(*part);
@@ -236,9 +319,9 @@ SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& fro
     return twin;
 }
 
-#define H2_INSTANTIATE(T)                                                                             \
-    template SkeletonBasis<T> find_skeletons(Entries<T>&, Side, const Partners&, const SkeletonGoal&, \
-                                             const Options&);                                         \
+#define H2_INSTANTIATE(T)                                                                                 \
+    template SkeletonBasis<T> find_skeletons(Entries<T>&, Side, const Partners&, const SkeletonBasis<T>&, \
+                                             const SkeletonGoal&, const Options&);                        \
     template SkeletonBasis<T> conjugated(const ClusterTree&, const SkeletonBasis<T>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

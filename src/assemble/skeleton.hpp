@@ -19,6 +19,8 @@ struct Skeleton {
     double error = 0;           ///< what t and the clusters below it may have lost together, in units
     bool rough = false;         ///< whether the samples of t did not look like those of a smooth kernel
 
+    bool given_up = false;  ///< The rank is 0 because t, or a cluster below it, did not compress.
+
     Index size() const { return g.cols(); }
     /// How many positions point i stands for.
     double mass(Index i) const { return i < size() ? 1 : probe_mass; }
@@ -36,15 +38,21 @@ struct SkeletonBasis {
 struct SkeletonGoal {
     double unit;  ///< about the largest entry; errors are measured in it, so that their squares are in range
     double threshold;  ///< what a cluster may lose from its block row, in the Frobenius norm and in units
-    Index effort = 1;  ///< multiplies the number of samples
+    double tolerance;  ///< the most relative noise that a cluster may lose instead, if that is more
+    double noise = 32 * epsilon;  ///< the relative noise that the entries are known to have
+    Index attempt = 0;            ///< Each attempt has its own random streams.
 };
 
 /// Works from the leaves up. Each cluster chooses among its sons' skeletons, by pivoted QR of sampled far
 /// entries, and takes more samples until fresh ones confirm the result. It depends on its sons alone.
 /// Throws Status::no_convergence if a rank gets out of hand.
-/// Cost: O(k²) entries and O(k³) operations for a cluster of rank k.
+/// `guide` is empty, or holds earlier skeletons of the other side. All of those in the far field then join
+/// the samples, which costs much more and finds the few indices that matter among many that do not. If a
+/// cluster finds the entries noisy, all start again and do not try to reproduce the noise. Cost: O(k²)
+/// entries and O(k³) operations for a cluster of rank k.
 template <class T>
-SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners, const SkeletonGoal& goal,
+SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners,
+                                const SkeletonBasis<T>& guide, const SkeletonGoal& goal,
                                 const Options& options);
 
 /// The column basis of a complex symmetric matrix from its row basis, or the reverse.

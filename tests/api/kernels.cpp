@@ -1,0 +1,122 @@
+// The built-in kernels, against their formulas.
+#include <algorithm>
+#include <numbers>
+
+#include "tests/support/points.hpp"
+
+using namespace test;
+
+namespace {
+
+Complex formula(std::int32_t kernel, double r) {
+    const double pi = std::numbers::pi, a = std::sqrt(3) * r, b = std::sqrt(5) * r;
+    if (kernel >= H2_KERNEL_LAPLACE2D && r == 0) return 0;
+    const Complex values[] = {std::exp(-r),
+                              (1 + a) * std::exp(-a),
+                              (1 + b + 5 * r * r / 3) * std::exp(-b),
+                              std::exp(-r * r / 2),
+                              -std::log(r) / (2 * pi),
+                              1 / (4 * pi * r),
+                              std::exp(Complex(0, r)) / (4 * pi * r)};
+    return values[kernel];
+}
+
+template <class T>
+Dense<T> truth(const Points& p, const Points& q, std::int32_t kernel, double length, Complex shift) {
+    return {p.n, q.n, [&](Index i, Index j) {
+                const Complex value = formula(kernel, p.distance(i, q, j) / length) + (i == j ? shift : 0);
+                return scalar<T>(value.real(), value.imag());
+            }};
+}
+
+template <class T>
+void check(const h2_matrix_t* h, const Dense<T>& a, double tolerance, std::int32_t kernel) {
+    assert_at_most((to_dense<T>(h) - a).norm(), 10 * tolerance * a.norm(), "kernel ", kernel,
+                   " at tolerance ", tolerance);
+}
+
+/// Every tenth point is repeated, so that a shift by distance would differ from one by index.
+Points with_repeats(Index n, std::int32_t dim, Generator& generator) {
+    Points p = Points::uneven(n, dim, generator);
+    for (Index i = 1; i < n; i += 10) std::copy_n(&p.x[(i - 1) * dim], dim, &p.x[i * dim]);
+    return p;
+}
+
+template <class T>
+void sweep(std::int32_t kernel) {
+    Generator generator(kernel);
+    const Points p = with_repeats(600, 1 + kernel % 3, generator);
+    const Dense<T> a = truth<T>(p, p, kernel, 0.2, 0.5);
+    for (const double tolerance : tolerances) {
+        const Options settings = options(tolerance);
+        Matrix h;
+        assert_ok(
+            h2_matrix_from_kernel(p.tree(settings), p.tree(settings), kernel, 0.2, 0.5, settings, h.out()));
+        check(h, a, tolerance, kernel);
+    }
+}
+
+void every_kernel_keeps_the_promise(void** /*state*/) {
+    for (std::int32_t kernel = 0; kernel < H2_KERNEL_HELMHOLTZ3D; ++kernel) sweep<double>(kernel);
+    sweep<Complex>(H2_KERNEL_HELMHOLTZ3D);
+}
+
+void the_twin_is_complex_and_may_be_rectangular(void** /*state*/) {
+    Generator generator(1);
+    const Options settings = options(1e-7);
+    for (std::int32_t kernel = 0; kernel <= H2_KERNEL_HELMHOLTZ3D; ++kernel) {
+        const Points p = Points::uneven(350, 2 + kernel % 3, generator),
+                     q = Points::uneven(200, p.dim, generator);
+        const Tree tree = p.tree(settings);
+        const Complex shift(2, kernel % 2), none = 0;
+        Matrix h;
+        assert_ok(h2_matrix_from_kernel_z(tree, tree, kernel, 0.3, parts(shift), settings, h.out()));
+        check(h, truth<Complex>(p, p, kernel, 0.3, shift), 1e-7, kernel);
+        assert_ok(
+            h2_matrix_from_kernel_z(tree, q.tree(settings), kernel, 0.3, parts(none), settings, h.out()));
+        check(h, truth<Complex>(p, q, kernel, 0.3, 0), 1e-7, kernel);
+    }
+}
+
+void takes_any_length_and_size(void** /*state*/) {
+    Generator generator(2);
+    const Options settings = options(1e-8);
+    for (const Index n : {0, 1, 2, 200})
+        for (const double length : {1e-120, 1e-3, 1e120})
+            for (std::int32_t kernel = 0; kernel < H2_KERNEL_HELMHOLTZ3D; ++kernel) {
+                const Points p = Points::uneven(n, 2, generator);
+                const Tree tree = p.tree(settings);
+                Matrix h;
+                assert_ok(h2_matrix_from_kernel(tree, tree, kernel, length, 0, settings, h.out()));
+                check(h, truth<double>(p, p, kernel, length, 0), 1e-8, kernel);
+            }
+}
+
+void rejects_bad_arguments(void** /*state*/) {
+    Generator generator(3);
+    const Tree tree = Points::uneven(50, 2, generator).tree(nullptr),
+               other = Points::uneven(50, 2, generator).tree(nullptr);
+    Matrix h;
+    const auto build = [&](const h2_tree_t* cols, std::int32_t kernel, double length, double shift) {
+        return h2_matrix_from_kernel(tree, cols, kernel, length, shift, nullptr, h.out());
+    };
+    assert_fails(build(nullptr, 0, 1, 0), H2_ERR_ARGUMENT, "columns is NULL");
+    assert_fails(build(tree, 7, 1, 0), H2_ERR_ARGUMENT, "kernel is 7");
+    assert_fails(build(tree, 0, 0, 0), H2_ERR_ARGUMENT, "length is 0");
+    assert_fails(build(tree, 0, NAN, 0), H2_ERR_NOT_FINITE, "length");
+    assert_fails(build(tree, 0, 1, INFINITY), H2_ERR_NOT_FINITE, "shift");
+    assert_fails(build(other, 0, 1, 1), H2_ERR_ARGUMENT, "different trees");
+    assert_fails(build(tree, H2_KERNEL_LAPLACE2D, 1e-320, 0), H2_ERR_NOT_FINITE, "the entry in row");
+    assert_fails(h2_matrix_from_kernel_z(tree, tree, 0, 1, nullptr, nullptr, h.out()), H2_ERR_ARGUMENT,
+                 "shift is NULL");
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {cmocka_unit_test(every_kernel_keeps_the_promise),
+                                cmocka_unit_test(the_twin_is_complex_and_may_be_rectangular),
+                                cmocka_unit_test(takes_any_length_and_size),
+                                cmocka_unit_test(rejects_bad_arguments)};
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}

@@ -1,0 +1,100 @@
+// The parts of the construction, and the structure of its result.
+#include "assemble/far_field.hpp"
+#include "assemble/from_entries.hpp"
+#include "assemble/kernel_entries.hpp"
+#include "update/recompress.hpp"
+
+#include "tests/support/blocks.hpp"
+
+using namespace test;
+
+namespace {
+
+void simd_kernels_agree_with_the_plain_ones(void** /*state*/) {
+    h2::Random random;
+    for (int kernel = 0; kernel <= static_cast<int>(h2::Kernel::helmholtz3d); ++kernel)
+        for (Index m = 1; m < 20; ++m) {
+            const Index dim = 1 + m % 5, n = 1 + m % 7;
+            const auto x = h2::random_matrix<double>(m, dim, random),
+                       y = h2::random_matrix<double>(n, dim, random);
+            h2::copy<double>(x.row_range(0, 1), y.row_range(0, 1));
+            const double length = m % 3 == 0 ? 1e-3 : 0.7;
+            const auto values = [&](h2::RadialFunction radial) {
+                std::vector<double> out(2 * m * n + 8, 1.0);
+                radial({static_cast<h2::Kernel>(kernel), length, dim, m, n, x.data(), y.data(), out.data()});
+                return out;
+            };
+            const std::vector<double> plain = values(h2::plain_radial);
+            for (const h2::RadialFunction radial : h2::simd_radials()) {
+                const std::vector<double> simd = values(radial);
+                for (std::size_t i = 0; i < plain.size(); ++i)
+                    assert_at_most(std::abs(simd[i] - plain[i]), 2e-15 * std::max(1.0, std::abs(plain[i])),
+                                   "kernel ", kernel, ", m = ", m);
+            }
+        }
+}
+
+void samples_of_the_far_field_are_unbiased(void** /*state*/) {
+    h2::Random random;
+    const h2::TreePtr tree = uneven_tree(400, 2, 8, random);
+    h2::Partners partners(tree->clusters.size());
+    std::vector<double> expected(tree->size()), mass(tree->size());
+    const h2::Cluster* t = &tree->root();
+    for (; !t->is_leaf(); t = &t->part(0)) {
+        partners[t->part(0).id].push_back(&t->part(1));
+        std::fill_n(&expected[t->part(1).begin], t->part(1).size, 1);
+    }
+    const h2::FarField far(*tree, *t, *tree, partners);
+    constexpr int draws = 100000;
+    for (int draw = 0; draw < draws; ++draw) {
+        const h2::Sample sample = far.draw(60, random);
+        for (std::size_t i = 0; i < sample.positions.size(); ++i)
+            mass[sample.positions[i]] += h2::abs2(sample.weights[i]) / draws;
+    }
+    for (Index i = 0; i < tree->size(); ++i)
+        assert_at_most(std::abs(mass[i] - expected[i]), 0.3 * expected[i], "position ", i);
+    assert_int_equal(far.draw(far.size(), random).positions.size(), far.size());
+}
+
+/// Built-in kernels get no inspection, so this tests the sampling alone.
+template <class T>
+void the_result_is_nested_orthonormal_and_of_low_rank(void** /*state*/) {
+    h2::Random random;
+    const h2::TreePtr rows = uneven_tree(700, 2, 10, random);
+    const h2::Kernel kernel = is_complex<T> ? h2::Kernel::helmholtz3d : h2::Kernel::matern32;
+    for (const h2::TreePtr& cols : {rows, uneven_tree(500, 2, 10, random)})
+        for (const double tolerance : {1e-4, 1e-9}) {
+            h2::Options settings;
+            settings.tolerance = tolerance;
+            h2::KernelEntries<T> entries({rows, cols, settings}, kernel, 0.3, 0, 0);
+            h2::H2Matrix<T> h = h2::from_entries(entries, settings);
+            const h2::Matrix<T> a = entries(rows->root(), cols->root());
+            const double threshold = tolerance * h2::max_abs<T>(a);
+            assert_true(h.hermitian == (cols == rows && !is_complex<T>)&&h.tolerance == tolerance);
+            assert_true(far_levels(h) >= 4);
+            assert_at_most(orthogonality(h), 1e-13, "orthogonality");
+            assert_at_most((dense(h) - dense<T>(a)).norm(), 10 * threshold, "tolerance ", tolerance);
+            const Index rank = total_rank(h);
+            h2::recompress(h, {.threshold = threshold / 2, .by_svd = true});
+            assert_at_most(rank, 1.15 * total_rank(h), "ranks against the SVD's at tolerance ", tolerance);
+        }
+}
+
+void zero_blocks_are_absent(void** /*state*/) {
+    h2::Random random;
+    const h2::TreePtr tree = uneven_tree(500, 2, 10, random);
+    h2::KernelEntries<double> entries({tree, tree, {}}, h2::Kernel::gaussian, 1e-9, 0, 0);
+    const h2::H2Matrix<double> h = h2::from_entries(entries, {});
+    h2::for_each_block(h.root.get(), [](const h2::Block<double>& b) { assert_true(b.t == b.s); });
+    assert_int_equal(total_rank(h), 0);
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {cmocka_unit_test(simd_kernels_agree_with_the_plain_ones),
+                                cmocka_unit_test(samples_of_the_far_field_are_unbiased),
+                                for_both_scalars(the_result_is_nested_orthonormal_and_of_low_rank),
+                                cmocka_unit_test(zero_blocks_are_absent)};
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
