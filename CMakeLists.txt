@@ -29,7 +29,7 @@ find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 
 # The core is a static library of its own so that unit tests can reach what the shared one hides.
-set(layers support dense tree matrix update assemble krylov algebra)
+set(layers support dense tree matrix update assemble krylov algebra algebra/eager)
 list(TRANSFORM layers REPLACE "(.+)" "src/\\1/*.cpp")
 file(GLOB core_sources CONFIGURE_DEPENDS ${layers})
 add_library(h2arith_core STATIC ${core_sources})

@@ -38,6 +38,13 @@ h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base) {
                    [&] { open(options, "options").index_base = constant(base, 1, "base", "0 or 1"); });
 }
 
+h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedule) {
+    return guarded(__func__, [&] {
+        open(options, "options").schedule =
+            static_cast<Schedule>(constant(schedule, H2_EAGER, "schedule", "H2_ACCUMULATED or H2_EAGER"));
+    });
+}
+
 h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control) {
     return guarded(__func__, [&] {
         open(options, "options").error_control = static_cast<ErrorControl>(

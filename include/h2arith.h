@@ -98,6 +98,9 @@ H2_API h2_status_t h2_options_set_leaf_size(h2_options_t* options, int32_t size)
 H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads);
 /* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
 H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
+/* The order of work in products, substitutions, factorizations and inverses. H2_ACCUMULATED, the default, is
+ * the fast one. H2_EAGER is Börm and Reimer's algorithm as published, and serves as a reference. */
+H2_API h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedule);
 /* H2_NORMWISE, the default, or H2_BLOCK_RELATIVE: each low-rank block keeps the tolerance relative to its own
  * norm, down to the rounding error of the largest blocks. It applies to updates, recompression and H2_EAGER.
  */

@@ -1,5 +1,6 @@
 #include "algebra/attempt.hpp"
 
+#include "algebra/eager/eager.hpp"
 #include "krylov/norm.hpp"
 #include "update/block_source.hpp"
 #include "update/recompress.hpp"
@@ -75,8 +76,11 @@ Attempt<T> attempt(const AnyMatrix<T>& a, const Scales& scales, Method method, d
     Options rule;
     rule.eta = options.eta.value_or(a.partition().eta());
     const Partition partition(a.partition().tree(row_side), a.partition().tree(row_side), rule);
-    Triangles<T> result =
-        a.visit([&](const auto& form) { return eliminate(form, scales, method, tau, partition, options); });
+    Triangles<T> result = options.schedule == Schedule::eager
+                              ? eager::eliminate(a, scales, method, tau, partition, options)
+                              : a.visit([&](const auto& form) {
+                                    return eliminate(form, scales, method, tau, partition, options);
+                                });
     std::vector<ScaledTriangle<T>> triangles;
     for (const Side side : sides_of(method))
         triangles.push_back({scales[side], std::move(result.factors[side])});

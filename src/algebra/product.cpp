@@ -1,5 +1,6 @@
 #include "algebra/product.hpp"
 
+#include "algebra/eager/eager.hpp"
 #include "algebra/operand.hpp"
 #include "krylov/norm.hpp"
 #include "support/progress.hpp"
@@ -76,6 +77,7 @@ H2Matrix<T> plus_product(const H2Matrix<T>& z, Scalar<T> alpha, Oriented<T> x, O
 
     const bool hermitian =
         z.hermitian && std::imag(alpha) == 0 && &x.a == &y.a && (x.adjoint != y.adjoint || x.a.hermitian);
+    if (options.schedule == Schedule::eager) return eager::plus_product(z, alpha, x, y, hermitian, options);
     H2Matrix<T> sum(z.partition, hermitian);
     sum.basis(row_side) = z.basis(row_side).clone();
     if (!hermitian) sum.basis(col_side) = z.basis(col_side).clone();

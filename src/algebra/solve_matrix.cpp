@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "algebra/eager/eager.hpp"
 #include "algebra/factorize.hpp"
 #include "algebra/product.hpp"
 #include "algebra/substitution.hpp"
@@ -18,6 +19,8 @@ template <class T>
 H2Matrix<T> divide_and_scale(const H2Matrix<T>& y, const Triangle<T>& l, const Partition& partition,
                              bool upper, const std::vector<double>* d, const Options& options) {
     if (y.root == nullptr || y.rows() == 0 || y.cols() == 0) return y.clone();
+    if (options.schedule == Schedule::eager)
+        return eager::divide(y, l.unpacked(partition), upper, d, options);
     const LinearMap<T> inverse =
         in_place_map<T>(y.cols(), [&](View<T> x, bool adjoint) { l.solve(x, adjoint == upper); });
     const LinearMap<T> tail = d != nullptr ? inverse * diagonal_map<T>(*d) : inverse;
@@ -70,6 +73,7 @@ H2Matrix<T> divide(H2Matrix<T> y, const ScaledTriangle<T>& g, const Partition& p
 /// as large ones.
 template <class T>
 H2Matrix<T> inverse(const AnyMatrix<T>& a, const Options& options) {
+    if (options.schedule == Schedule::eager) return eager::inverse(a, options);
     const Factor<T> f = factorize(a, options);
     const ScaledTriangle<T>&l = f.triangle(Part::lower), &u = f.triangle(Part::upper);
     const H2Matrix<T> half =

@@ -8,8 +8,8 @@ namespace {
 template <class T>
 class BlockChanges {
 public:
-    BlockChanges(H2Matrix<T>& a, const Patch<T>& x, const Patch<T>& y, bool as_factor)
-        : a_(a), x_(x), y_(y), as_factor_(as_factor) {}
+    BlockChanges(H2Matrix<T>& a, const Patch<T>& x, const Patch<T>& y, Filling filling)
+        : a_(a), x_(x), y_(y), filling_(filling) {}
     BlockChanges(const BlockChanges&) = delete;
     BlockChanges& operator=(const BlockChanges&) = delete;
     ~BlockChanges() {
@@ -22,7 +22,7 @@ public:
             a_.root, a_.partition.rows().root(), a_.partition.cols().root(), x_.root(), y_.root(),
             [&](Slot& slot, const Cluster& t, const Cluster& s, Touched<T>* row, Touched<T>* col) {
                 const bool met = row != nullptr && col != nullptr;
-                if (met && !slot) fill(slot, t, s);
+                if (met && !slot && !(filling_.lower_only && t.begin < s.begin)) fill(slot, t, s);
                 if (!slot || slot->kind == BlockKind::subdivided) return;
                 if (slot->kind == BlockKind::far) far_.push_back({slot.get(), row, col, {}});
                 if (!met) return;
@@ -84,14 +84,13 @@ private:
 
     void fill(Slot& slot, const Cluster& t, const Cluster& s) {
         filled_.push_back(&slot);
-        slot = std::make_unique<Block<T>>(
-            t, s, as_factor_ ? a_.partition.factor_kind(t, s) : a_.partition.kind(t, s));
+        slot = std::make_unique<Block<T>>(t, s, filling_.kind(a_.partition, t, s));
         if (slot->kind == BlockKind::dense) slot->entries = Matrix<T>::zero(t.size, s.size);
     }
 
     H2Matrix<T>& a_;
     const Patch<T>&x_, &y_;
-    bool as_factor_;
+    Filling filling_;
     List<Slot*> filled_;
     List<Change> far_, dense_;
 };
@@ -106,9 +105,9 @@ bool add_low_rank(H2Matrix<T>& a, Patch<T>& x, ConstView<T> c, Patch<T>& y, cons
         step(x, a.basis(row_side));
         if (!a.hermitian) step(y, a.basis(col_side));
     };
-    BlockChanges<T> blocks(a, x, y, rule.as_factor);
+    BlockChanges<T> blocks(a, x, y, rule.filling);
     blocks.collect();
-    for_each_side([](Patch<T>& p, const ClusterBasis<T>& v) { p.extend(v); });
+    for_each_side([&](Patch<T>& p, const ClusterBasis<T>& v) { p.extend(v, rule.slack); });
     const bool truncated = blocks.add(c);
     for_each_side([&](Patch<T>& p, const ClusterBasis<T>& v) {
         p.truncate(v, rule.truncation, rule.father_weight, progress);

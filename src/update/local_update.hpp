@@ -6,13 +6,26 @@
 
 namespace h2 {
 
+/// Which blocks an update makes where the matrix is zero.
+struct Filling {
+    bool as_factor = false;
+    bool lower_only = false;  ///< It skips the blocks above the diagonal of a general matrix.
+
+    BlockKind kind(const Partition& partition, const Cluster& t, const Cluster& s) const {
+        return as_factor ? partition.factor_kind(t, s) : partition.kind(t, s);
+    }
+};
+
 struct UpdateRule {
     Truncation truncation;
     /// Stands in for the weights of the clusters above the changed far blocks, so that their blocks are never
     /// read: each cluster below changes their bases by at most truncation.threshold / father_weight. The
     /// square of that is what they lose in orthonormality.
     double father_weight = 0;
-    bool as_factor = false;  ///< Zero blocks fill in by Partition::factor_kind, not Partition::kind.
+    Filling filling{};
+    /// The relative error allowed in X and Y. Bases that have lost more than rounding error of their
+    /// orthonormality need some, since X cannot be projected onto them any better.
+    double slack = 0;
 };
 
 /// A += X C Yᴴ. For a Hermitian A, `x` and `y` are the same object and C is Hermitian. The patches are used

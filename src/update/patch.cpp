@@ -86,12 +86,12 @@ std::unique_ptr<Touched<T>> Patch<T>::touch(const Cluster& t, Index first, Index
 }
 
 template <class T>
-void Patch<T>::extend(Touched<T>& node, const ClusterBasis<T>& v) {
+void Patch<T>::extend(Touched<T>& node, const ClusterBasis<T>& v, double slack) {
     const Cluster& t = node.t;
     for (const auto& son : node.sons) {
         if (!son) continue;
         son->active = son->active || node.active;
-        extend(*son, v);
+        extend(*son, v, slack);
     }
     if (!node.active) return;
 
@@ -105,7 +105,7 @@ void Patch<T>::extend(Touched<T>& node, const ClusterBasis<T>& v) {
         add(node.stacked.row_range(first, span - first), 1, v.transfer(t, i));
         if (node.sons[i]) add(x.row_range(first, span - first), 1, node.sons[i]->x_hat);
     }
-    node.x_hat = extend_range<T>(node.stacked, x, 0);
+    node.x_hat = extend_range<T>(node.stacked, x, slack * norm<T>(x));
 }
 
 template <class T>

@@ -40,8 +40,9 @@ public:
     /// The row of X that is the i-th in a cluster, counted from the cluster's beginning.
     Index row_in(const Touched<T>& node, Index i) const { return positions_[node.first + i] - node.t.begin; }
 
-    /// Hands `active` down, and appends columns to the active clusters' bases until they span X.
-    void extend(const ClusterBasis<T>& v) { extend(*root_, v); }
+    /// Hands `active` down, and appends columns to the active clusters' bases until they span X, but for
+    /// `slack` times its norm.
+    void extend(const ClusterBasis<T>& v, double slack) { extend(*root_, v, slack); }
 
     /// Truncates the active clusters' bases. An inactive father has the weight `father_weight` · I.
     void truncate(const ClusterBasis<T>& v, const Truncation& truncation, double father_weight,
@@ -52,7 +53,7 @@ public:
 
 private:
     std::unique_ptr<Touched<T>> touch(const Cluster& t, Index first, Index count);
-    void extend(Touched<T>& node, const ClusterBasis<T>& v);
+    void extend(Touched<T>& node, const ClusterBasis<T>& v, double slack);
     void commit(Touched<T>& node, ClusterBasis<T>& v) noexcept;
 
     std::span<const std::int32_t> positions_;

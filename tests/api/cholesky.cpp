@@ -22,12 +22,13 @@ Index factor_bytes(const h2_factor_t* f) {
 template <class T>
 void check_promise(const Example<T>& a, const char* name) {
     std::vector<Index> sizes;
-    for (const double tolerance : tolerances) {
-        const Factor f = cholesky(a.matrix, options(tolerance));
-        assert_at_most(backward_error(a.dense, f), 10 * tolerance, name, " at tolerance ", tolerance);
+    for (const auto& [way, tolerance] : trials()) {
+        const Factor f = cholesky(a.matrix, way.at(tolerance));
+        assert_at_most(backward_error(a.dense, f), 10 * tolerance, name, " at tolerance ", tolerance, way);
         sizes.push_back(factor_bytes(f));
     }
-    assert_true(sizes.front() < sizes.back());
+    const std::size_t count = tolerances.size();
+    assert_true(sizes[0] < sizes[count - 1] && sizes[count] < sizes.back());
 }
 
 template <class T>
@@ -85,7 +86,8 @@ void small_sizes_work(void** /*state*/) {
         const Dense<T> a = covariance<T>(points, points, 1);
         for (const Example<T>& form :
              {compressed(a, tree, tree, H2_HERMITIAN), sparse(a, nullptr, H2_HERMITIAN, options(1e-6))})
-            assert_at_most(backward_error(a, cholesky(form.matrix, options(1e-10))), 1e-9, "n = ", n);
+            for (const Way& way : ways)
+                assert_at_most(backward_error(a, cholesky(form.matrix, way.at(1e-10))), 1e-9, "n = ", n, way);
     }
 }
 
@@ -123,27 +125,29 @@ void a_breakdown_from_truncation_is_retried(void** /*state*/) {
 void progress_is_reported_and_can_cancel(void** /*state*/) {
     const Points points = grid(15, 15);
     const Example<double> a = sparse(stencil<double>(points), &points, H2_SYMMETRIC, options(1e-6));
-    Watcher whole;
-    cholesky(a.matrix, whole.watch(options(1e-6)));
-    assert_true(whole.starts == 1 && whole.reports > 10 && whole.last == 1);
-    for (int at = 0; at < whole.reports; ++at) {
-        Watcher cancelling{.cancel_at = at};
-        Factor f;
-        assert_fails(h2_cholesky(a.matrix, cancelling.watch(options(1e-6)), f.out()), H2_ERR_CANCELLED,
-                     "cancelled");
-        assert_null(static_cast<h2_factor_t*>(f));
+    for (const Way& way : {accumulated, eager}) {
+        Watcher whole;
+        cholesky(a.matrix, whole.watch(way.at(1e-6)));
+        assert_true(whole.starts == 1 && whole.reports > 10 && whole.last == 1);
+        for (int at = 0; at < whole.reports; ++at) {
+            Watcher cancelling{.cancel_at = at};
+            Factor f;
+            assert_fails(h2_cholesky(a.matrix, cancelling.watch(way.at(1e-6)), f.out()), H2_ERR_CANCELLED,
+                         "cancelled");
+            assert_null(static_cast<h2_factor_t*>(f));
+        }
     }
     assert_true(to_dense<double>(a.matrix).values == a.dense.values);
 }
 
-template <class T>
+template <class T, const Way& way>
 void unfit_matrices_are_refused_with_the_cause(void** /*state*/) {
     const Points points = grid(19, 17);
     Watcher watcher;
     const auto factor = [&](const Dense<T>& a, std::int32_t symmetry) {
         Factor f;
-        return h2_cholesky(sparse(a, &points, symmetry, options(1e-6, 4)).matrix,
-                           watcher.watch(options(1e-6)), f.out());
+        return h2_cholesky(sparse(a, &points, symmetry, options(1e-6, 4)).matrix, watcher.watch(way.at(1e-6)),
+                           f.out());
     };
     assert_fails(factor(stencil<T>(points, 3.5), H2_HERMITIAN), H2_ERR_NOT_POSITIVE, "pivot of row");
     assert_int_equal(watcher.starts, 2);
@@ -188,7 +192,7 @@ int main() {
         for_both_scalars(small_sizes_work),
         cmocka_unit_test(a_breakdown_from_truncation_is_retried),
         cmocka_unit_test(progress_is_reported_and_can_cancel),
-        for_both_scalars(unfit_matrices_are_refused_with_the_cause),
+        for_both_schedules(unfit_matrices_are_refused_with_the_cause),
         cmocka_unit_test(misuse_is_refused),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);

@@ -7,10 +7,10 @@ namespace {
 
 template <class T>
 void check_promise(const Example<T>& a, const char* name) {
-    for (const double tolerance : tolerances) {
+    for (const auto& [way, tolerance] : trials()) {
         Factor f;
-        assert_ok(h2_lu(a.matrix, options(tolerance), f.out()));
-        assert_at_most(backward_error(a.dense, f), 10 * tolerance, name, " at tolerance ", tolerance);
+        assert_ok(h2_lu(a.matrix, way.at(tolerance), f.out()));
+        assert_at_most(backward_error(a.dense, f), 10 * tolerance, name, " at tolerance ", tolerance, way);
     }
 }
 
@@ -62,13 +62,13 @@ void a_zero_pivot_is_repaired_or_refused(void** /*state*/) {
     Generator generator(3);
     const Dense<T> a(60, 60, [](Index i, Index j) { return j == (i + 1) % 60 ? 1.0 : 0.0; });
     const Example<T> shift = sparse(a, nullptr, H2_GENERAL, options(1e-6));
-    for (const double tolerance : tolerances) {
+    for (const auto& [way, tolerance] : trials()) {
         Factor f;
-        if (const h2_status_t status = h2_lu(shift.matrix, options(tolerance), f.out()); status != H2_OK) {
+        if (const h2_status_t status = h2_lu(shift.matrix, way.at(tolerance), f.out()); status != H2_OK) {
             assert_fails(status, H2_ERR_SINGULAR, "pivot of row");
             continue;
         }
-        assert_at_most(backward_error(a, f), 10 * tolerance, "tolerance ", tolerance);
+        assert_at_most(backward_error(a, f), 10 * tolerance, "tolerance ", tolerance, way);
         const Dense<T> b = Dense<T>::random(60, 1, generator);
         Dense<T> x(60, 1);
         assert_ok(TWIN(h2_gmres)(shift.matrix, f, b.data(), x.data(), 1e-10, 60, nullptr, nullptr));
@@ -76,12 +76,12 @@ void a_zero_pivot_is_repaired_or_refused(void** /*state*/) {
     }
 }
 
-template <class T>
+template <class T, const Way& way>
 void singular_matrices_are_refused(void** /*state*/) {
     const Points points = grid(19, 17);
     const auto factor = [&](const Dense<T>& a) {
         Factor f;
-        return h2_lu(sparse(a, &points, H2_GENERAL, options(1e-6, 4)).matrix, nullptr, f.out());
+        return h2_lu(sparse(a, &points, H2_GENERAL, options(1e-6, 4)).matrix, way.at(1e-6), f.out());
     };
     Dense<T> a = stencil<T>(points, 0, 0.3);
     for (Index i = 0; i < a.rows; ++i) {  // Its rows sum to zero.
@@ -112,7 +112,7 @@ int main() {
         for_both_scalars(sparse_matrices_keep_the_promise),
         for_both_scalars(pivoting_inside_leaves_works),
         for_both_scalars(a_zero_pivot_is_repaired_or_refused),
-        for_both_scalars(singular_matrices_are_refused),
+        for_both_schedules(singular_matrices_are_refused),
         for_both_scalars(small_sizes_work),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);

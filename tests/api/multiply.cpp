@@ -20,12 +20,12 @@ void check_product(const Example<T>& x, std::int32_t op_x, const Example<T>& y, 
                    T alpha = scalar<T>(-0.3, 0.2)) {
     const Dense<T> product = x.dense.op(op_x) * y.dense.op(op_y) * alpha, exact = z.dense + product;
     const double size = std::max(product.norm(), z.dense.norm());
-    for (const double tolerance : sweep) {
+    for (const auto& [way, tolerance] : trials(sweep)) {
         Matrix sum;
         assert_ok(h2_matrix_copy(z.matrix, sum.out()));
-        assert_ok(multiply(alpha, op_x, x.matrix, op_y, y.matrix, sum, options(tolerance)));
+        assert_ok(multiply(alpha, op_x, x.matrix, op_y, y.matrix, sum, way.at(tolerance)));
         assert_at_most((to_dense<T>(sum) - exact).norm(), 10 * tolerance * size, "ops ", op_x, " and ", op_y,
-                       " at tolerance ", tolerance);
+                       " at tolerance ", tolerance, way);
     }
 }
 
@@ -87,12 +87,14 @@ void a_gram_matrix_stays_hermitian(void** /*state*/) {
     const Example<T> x = peaked<T>(t, r, 8), z = peaked<T>(t, t, 8);
     check_product<T>(x, H2_NO_TRANSPOSE, x, H2_ADJOINT, z, tolerances, 2);
     check_product<T>(z, H2_NO_TRANSPOSE, z, H2_TRANSPOSE, z, {1e-8}, 2);
-    assert_ok(multiply<T>(2, H2_NO_TRANSPOSE, x.matrix, H2_ADJOINT, x.matrix, z.matrix, options(1e-2)));
-    const Dense<T> sum = to_dense<T>(z.matrix);
-    assert_at_most((sum - sum.adjoint()).norm(), 1e-14 * sum.norm(), "asymmetry");
+    for (const Way& way : ways) {
+        assert_ok(multiply<T>(2, H2_NO_TRANSPOSE, x.matrix, H2_ADJOINT, x.matrix, z.matrix, way.at(1e-2)));
+        const Dense<T> sum = to_dense<T>(z.matrix);
+        assert_at_most((sum - sum.adjoint()).norm(), 1e-14 * sum.norm(), "asymmetry", way);
+    }
 }
 
-template <class T>
+template <class T, const Way& way>
 void sparse_and_aliased_operands_work(void** /*state*/) {
     const Points points = grid(21, 17);
     const Options settings = options(1e-10, 5);
@@ -101,7 +103,7 @@ void sparse_and_aliased_operands_work(void** /*state*/) {
     check_product(a, H2_TRANSPOSE, b, H2_NO_TRANSPOSE, b);
     for (int step = 0; step < 4; ++step) {  // The band widens until far blocks fill in.
         const Dense<T> product = a.dense * a.dense.adjoint() * T(0.1);
-        assert_ok(multiply<T>(0.1, H2_NO_TRANSPOSE, a.matrix, H2_ADJOINT, a.matrix, a.matrix, settings));
+        assert_ok(multiply<T>(0.1, H2_NO_TRANSPOSE, a.matrix, H2_ADJOINT, a.matrix, a.matrix, way.at(1e-10)));
         const Dense<T> sum = to_dense<T>(a.matrix);
         assert_at_most((sum - a.dense - product).norm(), 1e-9 * std::max(product.norm(), a.dense.norm()),
                        "step ", step);
@@ -122,13 +124,14 @@ void a_small_product_of_large_operands_is_accurate(void** /*state*/) {
                   compressed(y, tree, tree, H2_GENERAL), H2_NO_TRANSPOSE, zero<T>(tree, tree), {1e-2, 1e-5});
 }
 
+template <const Way& way>
 void a_refusal_leaves_z_as_it_was(void** /*state*/) {
     Generator generator(4);
     const Points t = Points::uneven(60, 2, generator), r = Points::uneven(50, 2, generator);
     const Example<double> x = peaked<double>(t, r, 8), z = peaked<double>(t, t, 8),
                           coarse = peaked<double>(t, r, 20);
     const Example<Complex> complex = peaked<Complex>(t, r, 8);
-    const Options cancelling = options(1e-6);
+    const Options cancelling = way.at(1e-6);
     assert_ok(h2_options_set_progress(
         cancelling, [](void*, const char*, double fraction) { return fraction > 0.5 ? 1 : 0; }, nullptr));
     assert_fails(h2_multiply(1, 0, x.matrix, 0, x.matrix, z.matrix, nullptr), H2_ERR_ARGUMENT,
@@ -142,7 +145,7 @@ void a_refusal_leaves_z_as_it_was(void** /*state*/) {
     Matrix huge;
     assert_ok(h2_matrix_copy(x.matrix, huge.out()));
     assert_ok(h2_matrix_scale(huge, 1e200));
-    assert_fails(h2_multiply(1, 0, huge, 1, huge, z.matrix, nullptr), H2_ERR_NOT_FINITE, "overflow");
+    assert_fails(h2_multiply(1, 0, huge, 1, huge, z.matrix, way.at(1e-6)), H2_ERR_NOT_FINITE, "overflow");
     assert_fails(h2_multiply(1, 0, x.matrix, 1, x.matrix, z.matrix, cancelling), H2_ERR_CANCELLED,
                  "multiply");
     assert_true(to_dense<double>(z.matrix).values == z.dense.values);
@@ -155,9 +158,10 @@ int main() {
         for_both_scalars(rectangular_products_keep_the_promise_for_every_op),
         for_both_scalars(random_trees_keep_the_promise),
         for_both_scalars(a_gram_matrix_stays_hermitian),
-        for_both_scalars(sparse_and_aliased_operands_work),
+        for_both_schedules(sparse_and_aliased_operands_work),
         for_both_scalars(a_small_product_of_large_operands_is_accurate),
-        cmocka_unit_test(a_refusal_leaves_z_as_it_was),
+        cmocka_unit_test(a_refusal_leaves_z_as_it_was<accumulated>),
+        cmocka_unit_test(a_refusal_leaves_z_as_it_was<eager>),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

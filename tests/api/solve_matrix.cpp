@@ -10,12 +10,12 @@ void check_substitution(const h2_factor_t* f, std::int32_t side, std::int32_t pa
                         const Example<T>& y, const std::vector<double>& sweep) {
     const Dense<T> inverse = part_of<T>(f, side == H2_LEFT ? y.dense.rows : y.dense.cols, part, op).inverse();
     const Dense<T> exact = side == H2_LEFT ? inverse * y.dense : y.dense * inverse;
-    for (const double tolerance : sweep) {
+    for (const auto& [way, tolerance] : trials(sweep)) {
         Matrix x;
         assert_ok(h2_matrix_copy(y.matrix, x.out()));
-        assert_ok(h2_solve_matrix(f, side, part, op, x, options(tolerance)));
+        assert_ok(h2_solve_matrix(f, side, part, op, x, way.at(tolerance)));
         assert_at_most((to_dense<T>(x) - exact).norm(), 10 * tolerance * exact.norm(), "side ", side,
-                       ", part ", part, ", op ", op, " at tolerance ", tolerance);
+                       ", part ", part, ", op ", op, " at tolerance ", tolerance, way);
     }
 }
 
@@ -66,12 +66,12 @@ template <class T>
 void check_inverse(const Example<T>& a, bool hermitian, const char* name) {
     const Dense<T> exact = a.dense.inverse();
     const double size = exact.norm(), condition = size * a.dense.norm();
-    for (const double tolerance : tolerances) {
+    for (const auto& [way, tolerance] : trials()) {
         Matrix inverse;
-        assert_ok(h2_inverse(a.matrix, options(tolerance), inverse.out()));
+        assert_ok(h2_inverse(a.matrix, way.at(tolerance), inverse.out()));
         const Dense<T> x = to_dense<T>(inverse);
         assert_at_most((x - exact).norm(), 10 * tolerance * condition * size, name, " at tolerance ",
-                       tolerance);
+                       tolerance, way);
         if (hermitian) assert_at_most((x - x.adjoint()).norm(), 1e-13 * size, "asymmetry");
     }
 }
@@ -94,7 +94,7 @@ void inverses_keep_the_promise(void** /*state*/) {
 
 void a_refusal_changes_nothing(void** /*state*/) {
     const Points points = grid(9, 8);
-    Dense<double> dense = stencil<double>(points);
+    const Dense<double> dense = stencil<double>(points);
     const Example<double> a = sparse(dense, &points, H2_SYMMETRIC, options(1e-6, 4)),
                           coarse = sparse(dense, &points, H2_SYMMETRIC, options(1e-6, 20));
     const Example<Complex> complex =
@@ -107,11 +107,25 @@ void a_refusal_changes_nothing(void** /*state*/) {
                  "y is complex");
     assert_fails(h2_solve_matrix(f, 2, H2_LOWER, 0, a.matrix, nullptr), H2_ERR_ARGUMENT, "side is 2");
     assert_true(to_dense<double>(coarse.matrix).values == dense.values);
+}
 
-    for (Index j = 0; j < dense.cols; ++j) dense(5, j) = dense(j, 5) = 0;
-    Matrix inverse;
-    assert_fails(h2_inverse(sparse(dense, &points, H2_SYMMETRIC, nullptr).matrix, nullptr, inverse.out()),
-                 H2_ERR_SINGULAR, "row 5");
+template <class T, const Way& way>
+void a_singular_matrix_has_no_inverse(void** /*state*/) {
+    const Points points = grid(15, 14);
+    const auto invert = [&](const Dense<T>& a) {
+        Matrix inverse;
+        return h2_inverse(sparse(a, &points, H2_HERMITIAN, options(1e-6, 4)).matrix, way.at(1e-4),
+                          inverse.out());
+    };
+    Dense<T> a = stencil<T>(points);
+    for (Index j = 0; j < a.cols; ++j) a(5, j) = a(j, 5) = 0;
+    assert_fails(invert(a), H2_ERR_SINGULAR, "row 5 ");
+
+    Dense<T> neumann(points.n, points.n);
+    for (Index i = 0; i < points.n; ++i)
+        for (Index j = 0; j < points.n; ++j)
+            if (points.distance(i, points, j) == 1) neumann(i, j) = -1, neumann(i, i) += 1;
+    assert_fails(invert(neumann), H2_ERR_SINGULAR, "singular");
 }
 
 }  // namespace
@@ -121,6 +135,7 @@ int main() {
         for_both_scalars(substitutions_keep_the_promise_on_every_side),
         for_both_scalars(a_sparse_factor_divides_a_sparse_matrix),
         for_both_scalars(inverses_keep_the_promise),
+        for_both_schedules(a_singular_matrix_has_no_inverse),
         cmocka_unit_test(a_refusal_changes_nothing),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);

@@ -1,11 +1,42 @@
 // Test matrices for the arithmetic, and factor handles.
 #pragma once
 
+#include <array>
+
 #include "tests/support/points.hpp"
 
 namespace test {
 
 using Factor = Handle<h2_factor_t, h2_factor_destroy>;
+
+/// How the arithmetic is done.
+struct Way {
+    std::int32_t schedule, control;
+    const char* name;
+
+    Options at(double tolerance) const {
+        Options made = options(tolerance);
+        assert_ok(h2_options_set_schedule(made, schedule));
+        assert_ok(h2_options_set_error_control(made, control));
+        return made;
+    }
+    friend std::ostream& operator<<(std::ostream& out, const Way& way) { return out << ", " << way.name; }
+};
+
+inline constexpr Way accumulated{H2_ACCUMULATED, H2_NORMWISE, "accumulated"},
+    eager{H2_EAGER, H2_NORMWISE, "eager"}, as_published{H2_EAGER, H2_BLOCK_RELATIVE, "eager, block-relative"};
+inline constexpr std::array<Way, 3> ways{accumulated, eager, as_published};
+
+/// Both schedules at each tolerance. The eager one is slow, so its two error controls take turns.
+inline std::vector<std::pair<Way, double>> trials(const std::vector<double>& sweep = tolerances) {
+    static bool relative = false;
+    std::vector<std::pair<Way, double>> all;
+    for (const double tolerance : sweep) all.emplace_back(accumulated, tolerance);
+    for (const double tolerance : sweep)
+        all.emplace_back((relative ^= true) ? as_published : eager, tolerance);
+    relative ^= sweep.size() % 2 == 0;
+    return all;
+}
 
 /// A matrix in both forms.
 template <class T>
@@ -95,3 +126,9 @@ double backward_error(const Dense<T>& a, const h2_factor_t* f) {
 }
 
 }  // namespace test
+
+/// Registers a test template <class T, const Way&> for both scalar types and both schedules.
+#define for_both_schedules(name)                                                                        \
+    cmocka_unit_test((name<double, test::accumulated>)), cmocka_unit_test((name<double, test::eager>)), \
+        cmocka_unit_test((name<test::Complex, test::accumulated>)),                                     \
+        cmocka_unit_test((name<test::Complex, test::eager>))

@@ -1,0 +1,101 @@
+// The paper's LR factorization, and Cholesky as its case R = Lᴴ.
+#include "algebra/eager/eager.hpp"
+#include "algebra/eager/recursions.hpp"
+#include "update/magnitude.hpp"
+#include "update/recompress.hpp"
+
+namespace h2::eager {
+namespace {
+
+template <class T>
+struct Factorization {
+    bool hermitian;
+    double floor;
+    Progress progress;
+    std::vector<std::int32_t> pivots;
+    PivotRange range;
+
+    /// L U = A for a diagonal block, with `uh` for Uᴴ. A is used up.
+    void run(const Target<T>& a, const Target<T>& l, const Target<T>& uh) {
+        const Cluster& t = a.t();
+        if (t.is_leaf())
+            return leaf(t, a.create(BlockKind::dense), l.create(BlockKind::dense),
+                        uh.create(BlockKind::dense));
+        for (int j = 0; j < t.son_count; ++j) {
+            run(a.son(j, j), l.son(j, j), uh.son(j, j));  // L_jj U_jj = A_jj
+            Operand<T> l_jj = l.son(j, j).operand();
+            l_jj.pivots = pivots.data();
+            for (int i = j + 1; i < t.son_count; ++i) {
+                substitute(uh.son(j, j).operand(), adj(l.son(i, j)), adj(a.son(i, j)));  // L_ij U_jj = A_ij
+                if (!hermitian) substitute(l_jj, adj(uh.son(i, j)), a.son(j, i));        // L_jj U_ji = A_ji
+            }
+            for (int i = j + 1; i < t.son_count; ++i)
+                for (int k = j + 1; k < t.son_count; ++k)  // A_ik −= L_ij U_jk
+                    add_product(a.son(i, k), -1, l.son(i, j).operand(), adj(uh.son(k, j).operand()));
+            a.son(j, j).clear();
+        }
+    }
+
+    void leaf(const Cluster& t, View<T> a, View<T> l, View<T> uh) {
+        if (hermitian) {
+            const Index done = h2::cholesky(a, smallest_pivot);
+            if (done < t.size) throw Breakdown({t.begin + done, std::real(a(done, done))});
+            for (Index j = 0; j < t.size; ++j) range.include({t.begin + j, abs2(a(j, j))});
+        } else {
+            h2::lu(a, pivots.data() + t.begin, floor);
+            copy<T>(Pivoted<T>{adj(a)}.expanded(), uh);
+            for (Index j = 0; j < t.size; ++j)
+                range.include({t.begin + pivots[t.begin + j], std::abs(std::exchange(a(j, j), 1))});
+        }
+        copy<T>(Pivoted<T>{a}.expanded(), l);
+        progress.advance(t.size);
+    }
+};
+
+/// Removes the blocks above the diagonal.
+template <class T>
+void keep_lower(Block<T>* b) {
+    for (int i = 0; b != nullptr && i < b->t->son_count; ++i) {
+        keep_lower(b->son(i, i));
+        for (int j = 0; j < i; ++j) b->slot(j, i).reset();
+    }
+}
+
+}  // namespace
+
+template <class T>
+Triangles<T> eliminate(const AnyMatrix<T>& a, const Scales& scales, Method method, double tau,
+                       const Partition& partition, Options options) {
+    const bool hermitian = method == Method::cholesky;
+    Factorization<T> f{hermitian,
+                       std::max(tau, smallest_pivot),
+                       {options, "factor", a.rows()},
+                       std::vector<std::int32_t>(hermitian ? 0 : a.rows()),
+                       {}};
+    options.tolerance = tau / first_threshold(1);
+    H2Matrix<T> start = scaled_blocks(a, scales);
+    start.partition = partition;
+    const double norm = std::max(norm_from_below(start), 1.0);
+    if (hermitian && !a.hermitian()) start = hermitian_part(start).general();
+    if (hermitian) keep_lower(start.root.get());
+
+    const Filling lower{.as_factor = true, .lower_only = true};
+    Workpiece<T> rest(std::move(start), options, norm, {.as_factor = true, .lower_only = hermitian});
+    Workpiece<T> l({partition, false}, options, hermitian ? std::sqrt(norm) : 1, lower);
+    Workpiece<T> uh({partition, false}, options, norm, lower);
+    recompress(rest.matrix, rest.rule.truncation);
+    f.run(Target(rest), Target(l), Target(hermitian ? l : uh));
+
+    Triangles<T> triangles{{}, f.range};
+    triangles.factors.emplace_back(LowerMatrix<T>{l.finish(), std::move(f.pivots)});
+    if (!hermitian) triangles.factors.emplace_back(LowerMatrix<T>{uh.finish(), {}});
+    return triangles;
+}
+
+#define H2_INSTANTIATE(T)                                                                                 \
+    template Triangles<T> eliminate(const AnyMatrix<T>&, const Scales&, Method, double, const Partition&, \
+                                    Options);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2::eager
