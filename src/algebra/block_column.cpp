@@ -135,12 +135,12 @@ void BlockColumn<T>::set_cores(const ClusterBasis<T>& mirror_w, ConstView<T> mir
         overlap_ = overlap(s_, x_.w, mirror_w, son_overlaps_.data());
     for (Index p = length(panel_) - 1; p >= first_off_diagonal();
          --p) {  // Backwards: sons before their fathers.
-        const Entry& entry = panel_[p];
+        Entry& entry = panel_[p];
         Tile<T>& tile = *entry.tile();
         const bool zero =
             tile.is_far() ? entry.rows == 0 || r_.empty() : tile.entries.empty() && !tile.has_sons();
         if (zero) {
-            entry.slot->reset();
+            std::exchange(entry.slot, nullptr)->reset();  // The slot itself may go with its father.
         } else if (!tile.is_far()) {
             set_near_core(tile, x_.frame.v, mirror_w, mirror_weight, x_.frame.tau);
         } else if (own_mirror) {

@@ -69,9 +69,9 @@ public:
 private:
     struct Entry {
         Accumulator<T> sum;
-        std::unique_ptr<Tile<T>>* slot;  ///< emptied if the block turns out to be zero
+        std::unique_ptr<Tile<T>>* slot;  ///< NULL once the block has turned out to be zero
         Index first = 0, rows = 0;       ///< of a far block: where its core lies in the stacked weight
-        Tile<T>* tile() const { return slot->get(); }
+        Tile<T>* tile() const { return slot != nullptr ? slot->get() : nullptr; }
     };
     /// What a finished son leaves.
     struct Son {
