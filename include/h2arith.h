@@ -323,6 +323,17 @@ H2_API h2_status_t h2_gmres(const h2_matrix_t* a, const h2_factor_t* f, const do
 H2_API h2_status_t h2_gmres_z(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
                               double rtol, int64_t max_steps, int64_t* steps, double* residual);
 
+/* ---- Files ----
+ * A save replaces the file in one step: after a failure or a kill, the old one is intact. A loaded handle
+ * gives the same bits as the saved one, and has its trees and thread count. H2_ERR_FORMAT tells of a file
+ * that is damaged, cut short, of a newer version or of the other kind, and H2_ERR_IO of one that cannot be
+ * read or written. */
+
+H2_API h2_status_t h2_matrix_save(const h2_matrix_t* a, const char* path);
+H2_API h2_status_t h2_matrix_load(const char* path, h2_matrix_t** out);
+H2_API h2_status_t h2_factor_save(const h2_factor_t* f, const char* path);
+H2_API h2_status_t h2_factor_load(const char* path, h2_factor_t** out);
+
 #ifdef __cplusplus
 }
 #endif
