@@ -6,12 +6,18 @@
 #include <cstddef>
 #include <memory>
 #include <new>
+#include <optional>
 #include <vector>
+
+#include "support/slabs.hpp"
 
 namespace h2 {
 
+/// Pieces that are made in great numbers and freed together: with the result of a call, or before its end.
+enum class Lifetime { result, scaffold };
+
 /// While a Pool lives, it keeps the pieces that its thread releases and hands them out again, by size class.
-/// Each piece is an allocation of its own, so it may outlive the pool or be released on another thread.
+/// A piece may outlive the pool or be released on another thread.
 class Pool {
 public:
     Pool() : outer_(current) { current = this; }
@@ -32,8 +38,8 @@ public:
 
     static void* acquire(int size_class) {
         Pool* pool = current;
-        if (pool == nullptr || size_class >= classes || pool->free_[size_class] == nullptr)
-            return ::operator new(capacity(size_class));
+        if (pool == nullptr || size_class >= classes || pool->free_[size_class] == nullptr || pool->bulk_)
+            return acquire_fresh(size_class);
         Piece* piece = pool->free_[size_class];
         pool->free_[size_class] = piece->next;
         pool->held_ -= capacity(size_class);
@@ -42,13 +48,25 @@ public:
 
     static void release(void* memory, int size_class) noexcept {
         Pool* pool = current;
-        if (pool == nullptr || size_class >= classes || pool->held_ >= most_held)
-            return ::operator delete(memory);
+        if (pool == nullptr || size_class >= classes || pool->held_ >= most_held || Slabs::holds(memory))
+            return release_for_good(memory);
         pool->free_[size_class] = new (memory) Piece{pool->free_[size_class]};
         pool->held_ += capacity(size_class);
     }
 
+    /// Returns make(), which gets all its pieces from slabs. It must not fork, and should need no workspace.
+    template <class Make>
+    static auto in_bulk(Lifetime lifetime, const Make& make) {
+        const auto leave = [](Pool* pool) { pool->bulk_.reset(); };
+        const std::unique_ptr<Pool, decltype(leave)> scope(current, leave);
+        if (scope) scope->bulk_ = lifetime;
+        return make();
+    }
+
 private:
+    static void* acquire_fresh(int size_class);
+    static void release_for_good(void* memory) noexcept;
+
     struct Piece {
         Piece* next;
     };
@@ -62,7 +80,9 @@ private:
 
     Pool* outer_;
     std::size_t held_ = 0;
+    std::optional<Lifetime> bulk_;
     std::array<Piece*, classes> free_{};
+    std::array<Slabs, 2> slabs_;  ///< by Lifetime
 };
 
 template <class X>
