@@ -1,24 +1,47 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(h2arith VERSION 1.0.0 DESCRIPTION "H2-matrix arithmetic with a C interface" LANGUAGES C CXX)
 
 include(GNUInstallDirs)
-option(BUILD_TESTING "Build the tests" ON)
 option(H2_WERROR "Treat warnings as errors" OFF)
 option(H2_BUILD_BENCH "Build the benchmark" OFF)
+option(H2_PRECOMPILE "Precompile the standard headers" ON)
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests" ON)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+else()
+  set(BUILD_TESTING OFF)  # in this folder alone; the host keeps its own value
 endif()
+if(BUILD_TESTING)
+  enable_testing()
+endif()
+
 set(CMAKE_C_STANDARD 99)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 function(h2_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${H2_WERROR}>:-Werror>)
 endfunction()
+
+# Parsing these headers is a third of the work on a typical file. It pays from four or five files on.
+function(h2_precompile target)
+  if(H2_PRECOMPILE)
+    target_precompile_headers(${target} PRIVATE
+      <algorithm> <array> <atomic> <bit> <cmath> <complex> <cstring> <functional> <limits> <locale> <memory>
+      <numbers> <numeric> <optional> <random> <span> <sstream> <stdexcept> <string> <utility> <variant> <vector>
+      ${ARGN})
+  endif()
+endfunction()
+if(CMAKE_CXX_COMPILER_LAUNCHER MATCHES "^[^;]*ccache$")  # which otherwise caches nothing that uses them
+  list(PREPEND CMAKE_CXX_COMPILER_LAUNCHER
+    env CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime)
+endif()
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -58,22 +81,18 @@ set_target_properties(h2arith h2arith_core PROPERTIES
   POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 h2_warnings(h2arith_core)
 h2_warnings(h2arith)
+h2_precompile(h2arith_core)
+h2_precompile(h2arith)
 
-# The .pc file finds the prefix from its own place, so an install can be moved.
-file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH pc_libdir ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
-file(RELATIVE_PATH pc_includedir ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
-configure_file(h2arith.pc.in h2arith.pc @ONLY)
-install(TARGETS h2arith LIBRARY)
-install(FILES include/h2arith.h TYPE INCLUDE)
-install(FILES ${PROJECT_BINARY_DIR}/h2arith.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+include(capi/package/install.cmake)
 
 if((BUILD_TESTING OR H2_BUILD_BENCH) AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
   add_subdirectory(src/cli)
   add_subdirectory(bench)
 endif()
 if(BUILD_TESTING)
-  enable_testing()
   add_subdirectory(tests)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(capi/package/debian.cmake)
 endif()

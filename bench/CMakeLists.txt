@@ -13,6 +13,7 @@ target_include_directories(h2bench_problems PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}"
 target_link_libraries(h2bench_problems PUBLIC h2arith::h2arith h2cli_files)
 target_compile_options(h2bench_problems PRIVATE -fno-math-errno)  # lets the square roots vectorize
 h2_warnings(h2bench_problems)
+h2_precompile(h2bench_problems)
 
 if(NOT H2_BUILD_BENCH)
   return()
@@ -30,6 +31,7 @@ add_executable(h2bench
   peers/peers.cpp)
 target_link_libraries(h2bench PRIVATE h2bench_problems ${CMAKE_DL_LIBS})
 h2_warnings(h2bench)
+h2_precompile(h2bench)
 
 # bench/run prints usage.txt without building; the program holds the same text.
 file(READ usage.txt usage)

@@ -1,10 +1,18 @@
 pkg_check_modules(H2_CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+set(test_flags -O1 -fno-math-errno)  # Tests spend their time in the library and in LAPACK.
+
+# All test programs share the headers that this empty library precompiles.
+file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+add_library(h2test_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+target_compile_options(h2test_headers PRIVATE ${test_flags})
+h2_precompile(h2test_headers <filesystem> <fstream> <thread>)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(h2test_support STATIC ${support_sources})
 target_include_directories(h2test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(h2test_support PUBLIC h2arith::h2arith PkgConfig::H2_CMOCKA PkgConfig::H2_BLAS)
-target_compile_options(h2test_support PUBLIC -O1)  # Tests spend their time in the library and in LAPACK.
+target_compile_options(h2test_support PUBLIC ${test_flags})
 target_compile_definitions(h2test_support PUBLIC
   H2_SOURCE_DIR="${PROJECT_SOURCE_DIR}" H2_SHARED_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
 h2_warnings(h2test_support)
@@ -18,6 +26,9 @@ function(h2_test_folder folder)
     add_executable(${test} ${source})
     target_link_libraries(${test} PRIVATE h2test_support ${ARGN})
     h2_warnings(${test})
+    if(H2_PRECOMPILE)
+      target_precompile_headers(${test} REUSE_FROM h2test_headers)
+    endif()
     add_test(NAME ${test} COMMAND ${test})
     set_tests_properties(${test} PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
   endforeach()
@@ -27,3 +38,19 @@ h2_test_folder(unit h2arith_core)
 h2_test_folder(api)
 h2_test_folder(programs h2bench_problems)
 h2_test_folder(data h2bench_problems)
+
+# Debian's own interpreter comes first, since it is the one that sees Debian's NumPy.
+find_program(H2_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+set(python ${H2_TEST_PYTHON} -B)
+
+# A test that runs the further arguments as the user of a moved install.
+function(h2_installed_test name)
+  add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/installed/moved.sh ${PROJECT_BINARY_DIR} ${ARGN})
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+endfunction()
+
+file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)
+foreach(page ${pages})
+  get_filename_component(name ${page} NAME_WE)
+  h2_installed_test(docs_${name} ${python} ${CMAKE_CURRENT_SOURCE_DIR}/docs/examples.py ${page})
+endforeach()
