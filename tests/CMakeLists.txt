@@ -6,6 +6,7 @@ set(test_flags -O1 -fno-math-errno)  # Tests spend their time in the library and
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")
 add_library(h2test_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
 target_compile_options(h2test_headers PRIVATE ${test_flags})
+h2_warnings(h2test_headers)
 h2_precompile(h2test_headers <filesystem> <fstream> <thread>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
