@@ -1,6 +1,6 @@
 # The problems, their readers and our way of solving them, which the tests use too.
 add_library(h2bench_problems STATIC
-  cholesky.cpp
+  factored.cpp
   library.cpp
   problems/bem2d.cpp
   problems/catalog.cpp
@@ -23,10 +23,16 @@ add_executable(h2bench
   machine.cpp
   main.cpp
   paper.cpp
+  plot.cpp
+  report.cpp
   request.cpp
+  tuning.cpp
+  modes/arithmetic.cpp
+  modes/growth.cpp
   modes/race.cpp
   modes/solve.cpp
   modes/table.cpp
+  modes/threads.cpp
   modes/update.cpp
   peers/peers.cpp)
 target_link_libraries(h2bench PRIVATE h2bench_problems ${CMAKE_DL_LIBS})
@@ -63,19 +69,26 @@ if(BUILD_TESTING)
   function(h2_bench_test name expected)
     add_test(NAME bench_${name} COMMAND h2bench ${ARGN})
     set_tests_properties(bench_${name} PROPERTIES
-      PASS_REGULAR_EXPRESSION "${expected}" FAIL_REGULAR_EXPRESSION "nan|do not count|did not converge")
+      PASS_REGULAR_EXPRESSION "${expected}" FAIL_REGULAR_EXPRESSION "nan|NO|did not converge")
   endfunction()
 
   set(tiny "[0-9].[0-9]e-(09|1[0-9])")
   h2_bench_test(solve "true residual +${tiny} .*backward error" fem3d 3375 --no-coordinates)
-  h2_bench_test(table "16129 [^\n]* [1-3] [^\n]* 70 .* spectral norm" table fem2d 16129)
+  h2_bench_test(solve_lu "LU and GMRES.*true residual +${tiny} " convection 2500)
+  h2_bench_test(table "16,129 [^\n]* yes [^\n]* 70 .* spectral norm" table fem2d 16129)
+  h2_bench_test(eager "8,192 . +2 . 1.2e-04 [^\n]* 160 " eager bem2d 8192)
+  h2_bench_test(arithmetic "inverse us.* 4,096 .*growth .*would grow by 1.50" arithmetic circle 256 --repeats 1)
+  h2_bench_test(growth "circle . +8,192 .*The peak" growth circle 128 --repeats 1 --plot growth.svg)
+  h2_bench_test(threads "construction [^\n]* yes .*product [^\n]* yes " threads circle 2048 --repeats 1)
   h2_bench_test(update "times as long.*times as long" update circle 512)
   h2_bench_test(wrong_option "--leaf must be a whole number" circle --leaf 0)
   h2_bench_test(missing_file "absent.mtx: cannot open" absent.mtx)
   if(HMAT_LIBRARY AND HMAT_INCLUDE_DIR)
-    h2_bench_test(race_hmat "LLt.*whole wait [0-9].*HODLR.*whole wait [0-9]" race circle 2048 --repeats 1)
+    foreach(operation cholesky lu product)
+      h2_bench_test(race_${operation} "H-matrix.* yes .*HODLR.* yes " race circle 2048 --${operation} --repeats 1)
+    endforeach()
   endif()
   if(CHOLMOD_LIBRARY AND CHOLMOD_INCLUDE_DIR)
-    h2_bench_test(race_cholmod "cholmod [^\n]* ${tiny} .*whole wait [0-9]" race fem2d 10000 --repeats 1)
+    h2_bench_test(race_cholmod "CHOLMOD [^\n]* ${tiny} .* yes .*graph only [^\n]* yes " race fem2d 10000 --repeats 1)
   endif()
 endif()

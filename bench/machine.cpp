@@ -1,7 +1,7 @@
 #include "machine.hpp"
 
 #include <dlfcn.h>
-#include <sys/resource.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -11,17 +11,25 @@
 #include <fstream>
 #include <string>
 #include <system_error>
+#include <thread>
 
 #include "cli/text_file.hpp"
 
 namespace h2::bench {
 namespace {
 
-std::string processor() {
-    std::ifstream info("/proc/cpuinfo");
+/// What follows "key:" in one of Linux's status files.
+std::string look_up(const char* path, const char* key, const char* absent) {
+    std::ifstream info(path);
     for (std::string line; std::getline(info, line);)
-        if (line.starts_with("model name")) return std::string(cli::trimmed(line.substr(line.find(':') + 1)));
-    return "unknown";
+        if (line.starts_with(key)) return std::string(cli::trimmed(line.substr(line.find(':') + 1)));
+    return absent;
+}
+
+std::string processor() {
+    return look_up("/proc/cpuinfo", "model name", "unknown") + " (family " +
+           look_up("/proc/cpuinfo", "cpu family", "unknown") + ", " +
+           std::to_string(std::thread::hardware_concurrency()) + " cores)";
 }
 
 /// The answer of a function of the OpenBLAS that is loaded, which the library and the peers share.
@@ -57,10 +65,13 @@ void print_machine(const Request& request) {
                 std::getenv("OPENBLAS_CORETYPE") != nullptr ? " (pinned by OPENBLAS_CORETYPE)" : "");
 }
 
-Index peak_bytes() {
-    rusage used{};
-    getrusage(RUSAGE_SELF, &used);
-    return Index{used.ru_maxrss} * 1024;
+Index resident_bytes() { return 1024 * std::stoll(look_up("/proc/self/status", "VmRSS", "0")); }
+
+Index peak_bytes() { return 1024 * std::stoll(look_up("/proc/self/status", "VmHWM", "0")); }
+
+void forget_peak() {
+    malloc_trim(0);
+    std::ofstream("/proc/self/clear_refs") << 5;
 }
 
 }  // namespace h2::bench

@@ -13,7 +13,11 @@ void limit_threads(int threads, char* const* argv);
 /// Prints the library's version, the processor, the BLAS with its kernel, the threads and the clock.
 void print_machine(const Request& request);
 
-/// The most memory that the process has held so far.
+/// The memory that the process holds, and the most that it has held since the last `forget_peak`.
+Index resident_bytes();
 Index peak_bytes();
+
+/// Returns free memory to the system, and lowers the peak to what is left.
+void forget_peak();
 
 }  // namespace h2::bench

@@ -11,6 +11,7 @@ namespace h2::bench {
 
 struct PaperRow {
     Index n;
+    double eta, epsilon;
     double setup_microseconds, kilobytes;  // per unknown
     double error;
     int steps;

@@ -41,6 +41,14 @@ bool set_flag(Request& r, std::string_view name) {
         r.settings.coordinates = false;
     else if (name == "--callback")
         r.settings.built_in = false;
+    else if (name == "--cholesky")
+        r.settings.operation = Operation::cholesky;
+    else if (name == "--lu")
+        r.settings.operation = Operation::lu;
+    else if (name == "--product")
+        r.settings.operation = Operation::product;
+    else if (name == "--inverse")
+        r.settings.operation = Operation::inverse;
     else if (name == "--cpu-time")
         r.clock = Clock::cpu;
     else if (name == "--peer-only")
@@ -65,6 +73,12 @@ void set_option(Request& r, std::string_view name, Value value) {
         r.settings.threads = whole(name, value(), 0);
     else if (name == "--repeats")
         r.repeats = whole(name, value(), 1);
+    else if (name == "--wavelengths")
+        r.wavelengths = positive(name, value());
+    else if (name == "--steps")
+        r.most_steps = whole(name, value(), 1);
+    else if (name == "--plot")
+        r.plot = value();
     else if (name == "--peer")
         r.peer.name = value();
     else if (name == "--peer-epsilon")
@@ -118,7 +132,24 @@ Request parse_request(std::span<char* const> arguments) {
             set_option(r, name, value);
     }
     set_words(r, words);
+    if (r.mode == "threads" && r.settings.threads == 1) r.settings.threads = 2;
+    if (r.settings.operation > Operation::lu && r.mode != "arithmetic" && r.mode != "race" &&
+        r.mode != "threads")
+        throw std::invalid_argument(
+            "--product and --inverse belong to the modes arithmetic, race and threads");
     return r;
+}
+
+std::vector<Case> Request::cases(std::vector<Case> usual) const {
+    if (problem.empty()) return usual;
+    for (const Case& known : usual)
+        if (known.name == problem && size == 0) return {known};
+    return {{problem, size}};
+}
+
+std::vector<Operation> Request::operations(std::vector<Operation> usual) const {
+    if (settings.operation) usual = {*settings.operation};
+    return usual;
 }
 
 }  // namespace h2::bench

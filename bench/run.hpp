@@ -1,14 +1,23 @@
 // What one solve of A x = b costs and gives, whoever does it.
 #pragma once
 
+#include <array>
 #include <ctime>
+#include <optional>
 #include <utility>
 
 #include "problems/problem.hpp"
 
 namespace h2::bench {
 
-/// Seconds. For a sparse direct solver, the clustering is its analysis.
+enum class Operation { cholesky, lu, product, inverse };
+
+inline const char* name_of(Operation operation) {
+    return std::array{"Cholesky", "LU", "product", "inverse"}[static_cast<int>(operation)];
+}
+
+/// Seconds. For a sparse direct solver, the clustering is its analysis. A product or an inverse counts as
+/// the factorization, and applying it to a vector as the solve.
 struct Times {
     double clustering = 0, construction = 0, factorization = 0, solve = 0;
 
@@ -19,7 +28,7 @@ struct Times {
 struct Run {
     Times times;
     Index factor_bytes = 0;
-    Index steps = 0;  // of CG; 0 for a direct solve
+    Index steps = 0;  // of CG or GMRES; 0 for a direct solve
     Vector x;
 };
 
@@ -28,8 +37,21 @@ inline void keep_faster(Run& best, Run run) {
     if (best.x.empty() || run.times.total() < best.times.total()) best = std::move(run);
 }
 
-/// The right-hand side of every benchmark: random, so that it excites the whole spectrum.
-inline Vector right_hand_side(const Problem& problem) { return random_vector(problem.n, 7); }
+/// How often to run: `count` times, or if that is not set, up to 3 times within 3 seconds.
+using Repeats = std::optional<int>;
+
+/// The fastest of the runs that `once` returns.
+template <class Once>
+Run fastest(Repeats count, Once once) {
+    Run best;
+    double spent = 0;
+    for (int k = 0; count ? k < *count : k < 3 && spent < 3; ++k) {
+        Run run = once();
+        spent += run.times.total();
+        keep_faster(best, std::move(run));
+    }
+    return best;
+}
 
 inline double microseconds_per_unknown(double seconds, Index n) {
     return 1e6 * seconds / static_cast<double>(n);

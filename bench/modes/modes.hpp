@@ -9,6 +9,10 @@ namespace h2::bench {
 
 void run_first_rows(const Request& request);
 void run_table(const Request& request);
+void run_eager(const Request& request);
+void run_arithmetic(const Request& request);
+void run_growth(const Request& request);
+void run_threads(const Request& request);
 void run_solve(const Request& request);
 void run_race(const Request& request);
 void run_update(const Request& request);
@@ -19,6 +23,10 @@ using Mode = void (*)(const Request&);
 inline Mode find_mode(std::string_view name) {
     if (name == "first-rows") return run_first_rows;
     if (name == "table") return run_table;
+    if (name == "eager") return run_eager;
+    if (name == "arithmetic") return run_arithmetic;
+    if (name == "growth") return run_growth;
+    if (name == "threads") return run_threads;
     if (name == "solve") return run_solve;
     if (name == "race") return run_race;
     if (name == "update") return run_update;

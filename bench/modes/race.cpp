@@ -1,151 +1,130 @@
 // h2arith and a peer on the same problem, in turns, on one thread and with the same BLAS.
-#include <cinttypes>
-#include <cmath>
 #include <cstdio>
-#include <optional>
 #include <stdexcept>
 
-#include "cholesky.hpp"
+#include "factored.hpp"
 #include "modes/modes.hpp"
 #include "problems/catalog.hpp"
+#include "report.hpp"
+#include "tuning.hpp"
 
 namespace h2::bench {
 namespace {
 
-constexpr Index allowed_steps = 5;
-
-/// One race. On a dense problem both sides solve directly, and our residual must be no worse than the peer's.
-/// A sparse peer is exact, so there we run CG, which must converge in `allowed_steps`.
-struct Race {
-    const Request& request;
+/// What both sides compute: A⁻¹ x, whose error is its residual, or A² x.
+struct Task {
     const Problem& problem;
-    double peer_residual;
+    Operation operation;
+    std::optional<SquareProbe> probe =
+        operation == Operation::product ? std::optional<SquareProbe>(problem) : std::nullopt;
+    Vector x = probe ? probe->x : right_hand_side(problem);
 
-    double residual(const Run& run) const { return true_residual(problem, right_hand_side(problem), run.x); }
-
-    Factored run(double tolerance) const {
-        Settings settings = request.settings;
-        settings.tolerance = tolerance;
-        return factor_and_solve(problem, settings, problem.sparse ? Solve::cg : Solve::direct, request.clock,
-                                50);
-    }
-
-    bool qualifies(Index steps, double reached) const {
-        return problem.sparse ? steps <= allowed_steps && reached <= cg_residual : reached <= peer_residual;
+    double error(const Run& run) const {
+        return probe ? probe->error(run.x) : true_residual(problem, x, run.x);
     }
 };
 
-/// Our whole wait with this tolerance, if it qualifies.
-std::optional<double> try_tolerance(const Race& race, double tolerance) {
-    std::printf("  tolerance %.1e: ", tolerance);
-    try {
-        const Run run = race.run(tolerance).run;
-        const double reached = race.residual(run);
-        std::printf("%.3f s, residual %.1e", run.times.total(), reached);
-        if (race.problem.sparse) std::printf(" after %" PRId64 " CG steps", run.steps);
-        std::puts("");
-        if (race.qualifies(run.steps, reached)) return run.times.total();
-    } catch (const Failure& failure) {
-        if (failure.status != H2_ERR_NOT_POSITIVE) throw;
-        std::puts("not positive definite");  // a coarse approximation need not be
+/// Our side of a race, at the tolerance that the search found.
+struct Entry {
+    const char* name;
+    std::function<Run(double tolerance)> run;
+    Trial best;
+};
+
+/// A sparse peer is exact, so we iterate to a residual of 1e-8.
+Entry sparse_entry(const Request& request, const Problem& problem, bool coordinates) {
+    Settings settings = request.settings;
+    settings.coordinates = coordinates;
+    const auto attempt = [&, settings](double tolerance) {
+        return iterate(problem, settings, tolerance, request.clock);
+    };
+    return {coordinates ? "h2arith" : "h2arith, graph only",
+            [attempt](double tolerance) { return attempt(tolerance).run; },
+            settings.tolerance ? attempt(*settings.tolerance)
+                               : tune_iteration(problem, settings, request.most_steps, request.clock)};
+}
+
+/// On a dense problem neither side iterates, and our error must be no larger than the peer's.
+Entry dense_entry(const Request& request, const Task& task, double target) {
+    const auto run = [&](double tolerance) {
+        Settings settings = request.settings;
+        settings.tolerance = tolerance;
+        Stopwatch watch(request.clock);
+        const auto tree = make_tree(task.problem, settings);
+        const double clustering = watch.lap();
+        const auto a = make_matrix(task.problem, tree.get(), settings);
+        const double construction = watch.lap();
+        Run result = perform(task.operation, task.problem, a.get(), task.x, settings, request.clock);
+        result.times.clustering = clustering;
+        result.times.construction = construction;
+        return result;
+    };
+    const auto attempt = [&](double tolerance) {
+        Trial trial{tolerance, run(tolerance)};
+        trial.error = task.error(trial.run);
+        return trial;
+    };
+    return {"h2arith", run,
+            request.settings.tolerance ? attempt(*request.settings.tolerance) : match_error(attempt, target)};
+}
+
+std::vector<Entry> our_entries(const Request& request, const Task& task, double target) {
+    if (request.peer.alone) return {};
+    if (!(target < 1)) throw std::runtime_error("the peer's result is wrong; tighten --peer-epsilon");
+    if (!task.problem.sparse) return {dense_entry(request, task, target)};
+    std::vector<Entry> entries;
+    if (task.problem.dim > 0 && request.settings.coordinates)
+        entries.push_back(sparse_entry(request, task.problem, true));
+    entries.push_back(sparse_entry(request, task.problem, false));
+    return entries;
+}
+
+Cells figures(const std::string& name, const Trial& trial, Index n) {
+    const Times& t = trial.run.times;
+    return {name,
+            trial.tolerance > 0 ? scientific(trial.tolerance) : "",
+            microseconds(t.clustering + t.construction, n),
+            microseconds(t.factorization, n),
+            microseconds(t.solve, n),
+            microseconds(t.total(), n),
+            kilobytes(trial.run.factor_bytes, n),
+            scientific(trial.error),
+            grouped(trial.run.steps)};
+}
+
+void print_result(const Request& request, const Task& task, const Peer& peer, const Trial& theirs,
+                  const std::vector<Entry>& entries) {
+    const Problem& problem = task.problem;
+    const std::string operation = name_of(task.operation);
+    std::printf("\n%s, n = %s, against %s\n", problem.name.c_str(), grouped(problem.n).c_str(),
+                peer.description.c_str());
+    const Table table({problem.sparse ? "             solver" : "        solver", "tolerance", "build us",
+                       operation + " us", "solve us", "wait us", "    KB", "  error", "steps",
+                       (problem.sparse ? "build + " + operation : operation) + " speed-up", "wait speed-up",
+                       "memory", "accurate"});
+    table.print(figures(peer.name, theirs, problem.n));
+    for (const auto& [name, run, ours] : entries) {
+        const Times &a = ours.run.times, &b = theirs.run.times;
+        const bool accurate = ours.error <= (problem.sparse ? target_residual : theirs.error) &&
+                              ours.run.steps <= request.most_steps.value_or(ours.run.steps);
+        Cells row = figures(name, ours, problem.n);
+        append(row, {fixed(problem.sparse ? b.setup() / a.setup() : b.factorization / a.factorization),
+                     fixed(b.total() / a.total()),
+                     percent(ratio(ours.run.factor_bytes, theirs.run.factor_bytes)), verdict(accurate)});
+        table.print(row);
     }
-    return std::nullopt;
 }
 
-/// Before a direct solve, a looser factor is cheaper: bisects the decade above `tolerance` twice.
-double loosen(const Race& race, double tolerance) {
-    for (const double digits : {0.5, 0.25})
-        if (const double looser = tolerance * std::pow(10.0, digits); try_tolerance(race, looser))
-            tolerance = looser;
-    return tolerance;
-}
-
-/// A tighter factor may save more in CG steps than it costs.
-double tighten(const Race& race, double tolerance, double wait) {
-    for (int decades = 0; decades < 3; ++decades) {
-        const auto next = try_tolerance(race, tolerance / 10);
-        if (!next || *next >= wait) break;
-        wait = *next;
-        tolerance /= 10;
+/// The first run of the peer sets the target, and the trial that meets it is our first run.
+void race(const Request& request, const Task& task, const Peer& peer) {
+    Trial theirs{0, peer.run(task.problem, task.x, request.clock)};
+    theirs.error = task.error(theirs.run);
+    std::vector<Entry> entries = our_entries(request, task, theirs.error);
+    for (int k = 1; k < request.repeats.value_or(3); ++k) {
+        keep_faster(theirs.run, peer.run(task.problem, task.x, request.clock));
+        for (Entry& ours : entries) keep_faster(ours.best.run, ours.run(ours.best.tolerance));
     }
-    return tolerance;
-}
-
-double search_tolerance(const Race& race) {
-    if (race.problem.sparse)
-        std::printf("Search: the first of 1e-2, 1e-3, ... with which CG reaches %.0e in %" PRId64
-                    " steps, then up to 3 more while the wait shrinks.\n",
-                    cg_residual, allowed_steps);
-    else
-        std::printf(
-            "Search: the first of 1e-2, 1e-3, ... with which a direct solve reaches the peer's residual, "
-            "%.1e, then 2 bisections.\n",
-            race.peer_residual);
-    for (int digits = 2; digits <= 12; ++digits) {
-        const double tolerance = std::pow(10.0, -digits);
-        const auto wait = try_tolerance(race, tolerance);
-        if (!wait) continue;
-        if (race.problem.sparse) return digits <= 9 ? tighten(race, tolerance, *wait) : tolerance;
-        return digits > 2 ? loosen(race, tolerance) : tolerance;
-    }
-    throw std::runtime_error("no tolerance down to 1e-12 qualifies");
-}
-
-void print_heading() {
-    std::printf("%-8s %10s %12s %13s %8s %10s %7s %8s %5s\n", "", "clustering", "construction",
-                "factorization", "solve", "whole wait", "KB", "residual", "steps");
-}
-
-void print_run(const char* name, const Run& run, Index n, double residual) {
-    const Times& t = run.times;
-    const auto us = [&](double seconds) { return microseconds_per_unknown(seconds, n); };
-    std::printf("%-8s %10.2f %12.2f %13.2f %8.2f %10.2f %7.3f %8.1e %5" PRId64 "\n", name, us(t.clustering),
-                us(t.construction), us(t.factorization), us(t.solve), us(t.total()),
-                kilobytes_per_unknown(run.factor_bytes, n), residual, run.steps);
-}
-
-void print_ratios(const Run& ours, const Run& theirs, bool sparse) {
-    const Times &a = ours.times, &b = theirs.times;
-    std::printf("The peer's time over ours: factorization %.2f%s, whole wait %.2f.\n",
-                sparse ? b.setup() / a.setup() : b.factorization / a.factorization,
-                sparse ? " (with clustering and construction, or analysis)" : "", b.total() / a.total());
-    std::printf("Our factor takes %.0f%% of the memory of the peer's.\n",
-                100 * static_cast<double>(ours.factor_bytes) / static_cast<double>(theirs.factor_bytes));
-}
-
-void run_alone(const Request& request, const Problem& problem, const Peer& peer) {
-    Run best;
-    for (int k = 0; k < request.repeats.value_or(3); ++k)
-        keep_faster(best, peer.solve(problem, request.clock));
-    print_heading();
-    print_run(peer.name.c_str(), best, problem.n, true_residual(problem, right_hand_side(problem), best.x));
-}
-
-void run_against(const Request& request, const Problem& problem, const Peer& peer) {
-    Run ours, theirs = peer.solve(problem, request.clock);
-    Race race{request, problem, 0};
-    race.peer_residual = race.residual(theirs);
-    if (!(race.peer_residual < 1))
-        throw std::runtime_error("the peer's solution is wrong; tighten --peer-epsilon");
-    const double tolerance =
-        request.settings.tolerance ? *request.settings.tolerance : search_tolerance(race);
-
-    const int repeats = request.repeats.value_or(3);
-    for (int k = 0; k < repeats; ++k) {
-        if (k > 0) keep_faster(theirs, peer.solve(problem, request.clock));
-        keep_faster(ours, race.run(tolerance).run);
-    }
-    race.peer_residual = race.residual(theirs);  // a randomized peer's differs from run to run
-    const double reached = race.residual(ours);
-
-    std::printf("Our tolerance is %.1e. Fastest of %d, in microseconds and KB per unknown:\n", tolerance,
-                repeats);
-    print_heading();
-    print_run("h2arith", ours, problem.n, reached);
-    print_run(peer.name.c_str(), theirs, problem.n, race.peer_residual);
-    print_ratios(ours, theirs, problem.sparse.has_value());
-    if (!race.qualifies(ours.steps, reached))
-        std::puts("These ratios do not count: we fall short in accuracy.");
+    print_result(request, task, peer, theirs, entries);
 }
 
 }  // namespace
@@ -153,12 +132,21 @@ void run_against(const Request& request, const Problem& problem, const Peer& pee
 void run_race(const Request& request) {
     if (request.settings.threads != 1)
         throw std::invalid_argument("a race runs on one thread; leave --threads out");
-    const Problem problem = make_problem(request.problem, request.size);
-    for (const Peer& peer : choose_peers(problem, request.peer)) {
-        std::printf("\n%s, n = %" PRId64 ", against %s\n", problem.name.c_str(), problem.n,
-                    peer.description.c_str());
-        (request.peer.alone ? run_alone : run_against)(request, problem, peer);
+    Problem problem = make_problem(request.problem, request.size);
+    const Operation operation = request.settings.operation.value_or(Operation::cholesky);
+    const std::vector<Peer> peers = choose_peers(problem, operation, request.peer);
+    if (operation != Operation::cholesky) {  // The peer stores both triangles, so we do.
+        problem.symmetry = H2_GENERAL;
+        problem.kernel.reset();
     }
+    const Task task{problem, operation};
+    for (const Peer& peer : peers) race(request, task, peer);
+    std::printf(
+        "\nThe fastest of %d; us and KB are per unknown. build is clustering and construction, or CHOLMOD's "
+        "analysis.\n"
+        "The error is %s against the true entries%s.\n",
+        request.repeats.value_or(3), task.probe ? "that of A A x" : "the residual",
+        problem.sparse ? "" : " of sampled rows");
 }
 
 }  // namespace h2::bench

@@ -72,6 +72,8 @@ double print_updates(const Request& request, const Problem& problem, bool symmet
 void run_update(const Request& request) {
     const std::string name = request.problem.empty() ? "circle" : request.problem;
     const Problem small = make_problem(name, request.size > 0 ? request.size : 4096);
+    if (small.points.empty() || small.complex)
+        throw std::invalid_argument("the updates need a real problem with coordinates");
     if (small.n < 2 * width)
         throw std::invalid_argument("the updates need " + std::to_string(2 * width) + " unknowns");
     const Problem large = make_problem(name, growth * small.n);

@@ -50,7 +50,7 @@ struct Workspace {
 
 /// Copies the lower triangle and the right-hand side. This is not timed: a user of CHOLMOD would hold them
 /// so.
-void load(Workspace& w, const Problem& problem) {
+void load(Workspace& w, const Problem& problem, const Vector& b) {
     const Csr& csr = *problem.sparse;
     const Index n = problem.n;
     const auto for_each_entry = [&](auto visit) {
@@ -73,7 +73,7 @@ void load(Workspace& w, const Problem& problem) {
 
     w.b = cholmod_l_allocate_dense(n, 1, n, CHOLMOD_REAL, &w.common);
     w.check();
-    std::copy_n(right_hand_side(problem).begin(), n, static_cast<double*>(w.b->x));
+    std::copy_n(b.begin(), n, static_cast<double*>(w.b->x));
 }
 
 /// The values and their row numbers.
@@ -82,13 +82,13 @@ Index bytes(const cholmod_factor& l) {
     return static_cast<Index>(values * sizeof(double) + rows * sizeof(Long));
 }
 
-Run solve(const Problem& problem, const std::string& ordering, Clock clock) {
+Run solve(const Problem& problem, const Vector& b, const std::string& ordering, Clock clock) {
     Workspace w;
     if (ordering != "default") {
         w.common.nmethods = 1;
         w.common.method[0].ordering = ordering_named(ordering);
     }
-    load(w, problem);
+    load(w, problem, b);
 
     Run run;
     Stopwatch watch(clock);
@@ -114,9 +114,10 @@ Peer cholmod_peer(const std::string& ordering) {
     const std::string version = std::to_string(CHOLMOD_MAIN_VERSION) + "." +
                                 std::to_string(CHOLMOD_SUB_VERSION) + "." +
                                 std::to_string(CHOLMOD_SUBSUB_VERSION);
-    return {"cholmod",
-            "CHOLMOD " + version + ": ordering " + ordering + "; its analysis is shown as clustering",
-            [ordering](const Problem& problem, Clock clock) { return solve(problem, ordering, clock); }};
+    return {"CHOLMOD", "CHOLMOD " + version + ": ordering " + ordering + "",
+            [ordering](const Problem& problem, const Vector& b, Clock clock) {
+                return solve(problem, b, ordering, clock);
+            }};
 }
 
 }  // namespace h2::bench

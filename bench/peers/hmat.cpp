@@ -126,22 +126,51 @@ Index bytes(hmat_matrix_t* a) {
     return static_cast<Index>(info.compressed_size * sizeof(double));
 }
 
-Run solve(const Problem& problem, const HmatSettings& settings, Clock clock) {
+/// Z = A², on the blocks of A.
+auto square(hmat_matrix_t* a, double epsilon) {
+    const double one = 1;
+    auto z = own(hmat().copy_struct(a), hmat().destroy);
+    hmat().set_low_rank_epsilon(z.get(), epsilon);
+    hmat().set_progressbar(z.get(), nullptr);
+    check_hmat(hmat().gemm('N', 'N', &one, a, a, &one, z.get()), "product");
+    return z;
+}
+
+Vector product(hmat_matrix_t* a, Vector x) {
+    const double one = 1, zero = 0;
+    Vector y(x.size());
+    check_hmat(hmat().gemm_dense('N', 'N', 'L', &one, a, x.data(), &zero, y.data(), 1),
+               "product with a vector");
+    return y;
+}
+
+Run perform(const Problem& problem, const Vector& x, const HmatSettings& settings, Clock clock) {
+    const bool symmetric = settings.operation == Operation::cholesky,
+               multiply = settings.operation == Operation::product;
     Run run;
-    run.x = right_hand_side(problem);
+    run.x = x;
     set_svd_limit(settings.svd_below);
     Stopwatch watch(clock);
     const auto tree = cluster(problem, settings);
     run.times.clustering = watch.lap();
-    const auto a = assemble(problem, tree.get(), settings, true);
+    const auto a = assemble(problem, tree.get(), settings, symmetric);
     run.times.construction = watch.lap();
-    factorize(a.get(), settings.hodlr ? hmat_factorization_hodlrsym : hmat_factorization_llt);
+    decltype(square(nullptr, 0)) z(nullptr, hmat().destroy);
+    if (multiply)
+        z = square(a.get(), settings.epsilon);
+    else
+        factorize(a.get(), !symmetric       ? hmat_factorization_lu
+                           : settings.hodlr ? hmat_factorization_hodlrsym
+                                            : hmat_factorization_llt);
     run.times.factorization = watch.lap();
     check_hmat(hmat().vector_reorder(run.x.data(), tree.get(), 0, nullptr, 1), "reordering");
-    check_hmat(hmat().solve_dense(a.get(), run.x.data(), 1), "solve");
+    if (multiply)
+        run.x = product(z.get(), std::move(run.x));
+    else
+        check_hmat(hmat().solve_dense(a.get(), run.x.data(), 1), "solve");
     check_hmat(hmat().vector_restore(run.x.data(), tree.get(), 0, nullptr, 1), "reordering");
     run.times.solve = watch.lap();
-    run.factor_bytes = bytes(a.get());
+    run.factor_bytes = bytes(multiply ? z.get() : a.get());
     return run;
 }
 
@@ -149,13 +178,15 @@ Run solve(const Problem& problem, const HmatSettings& settings, Clock clock) {
 
 Peer hmat_peer(const HmatSettings& settings) {
     std::ostringstream text;
-    text << "hmat-oss " << hmat_get_version() << (settings.hodlr ? ", HODLR" : ", H-matrix LLt")
-         << ": epsilon " << settings.epsilon;
+    text << "hmat-oss " << hmat_get_version() << (settings.hodlr ? ", HODLR" : ", H-matrix") << ": epsilon "
+         << settings.epsilon;
     if (!settings.hodlr) text << ", eta " << settings.eta;
     text << ", leaf " << settings.leaf_size << ", " << settings.compression << ", " << settings.clustering
          << ", SVD below " << settings.svd_below;
-    return {settings.hodlr ? "hodlr" : "hmat", text.str(),
-            [settings](const Problem& problem, Clock clock) { return solve(problem, settings, clock); }};
+    return {settings.hodlr ? "hmat-oss HODLR" : "hmat-oss H", text.str(),
+            [settings](const Problem& problem, const Vector& x, Clock clock) {
+                return perform(problem, x, settings, clock);
+            }};
 }
 
 }  // namespace h2::bench

@@ -12,8 +12,8 @@ namespace h2::bench {
 
 struct Peer {
     std::string name;
-    std::string description;                          // with its version and settings
-    std::function<Run(const Problem&, Clock)> solve;  // directly, for right_hand_side(problem)
+    std::string description;                                         // with its version and settings
+    std::function<Run(const Problem&, const Vector& x, Clock)> run;  // gives A⁻¹ x directly, or A² x
 };
 
 /// What the command line asks of the peers.
@@ -26,9 +26,10 @@ struct PeerChoices {
 
 /// The peers for a problem, with the best settings known where none is chosen. Throws if one was not built
 /// in.
-std::vector<Peer> choose_peers(const Problem& problem, const PeerChoices& choices);
+std::vector<Peer> choose_peers(const Problem& problem, Operation operation, const PeerChoices& choices);
 
 struct HmatSettings {
+    Operation operation;
     bool hodlr;  // or else an H-matrix with strong admissibility
     double epsilon, eta;
     int leaf_size;

@@ -13,6 +13,11 @@ Problem fem2d(Index side);
 /// The 7-point stencil on side³ inner nodes of the unit cube.
 Problem fem3d(Index side);
 
+/// −10⁻⁵ Δu + w · ∇u by upwind differences on the nodes of fem2d, times h². The wind w = (2y (1 − x²),
+/// −2x (1 − y²)), with x and y from −1 to 1 across the square, runs in closed curves. At 10⁶ unknowns the
+/// mesh Péclet number is up to 100.
+Problem convection(Index side);
+
 /// The Galerkin matrix ∫∫ −log|x − y| / 2π of piecewise constants on n ≥ 3 equal arcs of the circle of radius
 /// 1/3 (the curve itself, not a polygon), exact up to rounding. The points are the arcs' midpoints. The
 /// matrix is circulant, so its n/2 + 1 values are integrated once, here, and `entries` looks them up.
@@ -35,10 +40,19 @@ Problem places(const std::string& path);
 /// on the diagonal a_i times the potential at the centre of a disc of the same area.
 Problem mesh(const std::string& path);
 
-/// The real square matrix of a Matrix Market file, without coordinates.
+/// The same for exp(ikr) / 4πr, with so many wavelengths along the longest side of the box around the mesh.
+/// It is complex symmetric. The right-hand side is that of the plane wave exp(ikx) meeting a sound-soft body.
+Problem scattering(const std::string& path, double wavelengths);
+
+/// The square matrix of a Matrix Market file, without coordinates.
 Problem matrix_market(const std::string& path);
 
 /// The problem of this name with about n unknowns (0: a small default), or that of a file, by its extension.
-Problem make_problem(const std::string& name, Index n);
+/// With `wavelengths` above 0, a mesh gives `scattering`.
+Problem make_problem(const std::string& name, Index n, double wavelengths = 0);
+
+/// The size at which a generated problem has about four times as many unknowns. For a grid in the plane, h
+/// halves.
+Index fourfold(const Problem& problem);
 
 }  // namespace h2::bench

@@ -26,12 +26,6 @@ inline Handle<h2_matrix_t> default_matrix(const Problem& problem) {
     return make_matrix(problem, make_tree(problem, defaults).get(), defaults);
 }
 
-inline double relative_distance(const Vector& value, const Vector& truth) {
-    Vector difference = value;
-    for (std::size_t i = 0; i < truth.size(); ++i) difference[i] -= truth[i];
-    return norm(difference) / norm(truth);
-}
-
 /// The solution after at most 8 steps of CG with the Cholesky factor.
 inline Vector solve(const h2_matrix_t* a, const Vector& b) {
     const auto factor = create<h2_factor_t>(h2_cholesky, a, nullptr);

@@ -2,7 +2,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "cholesky.hpp"
+#include "factored.hpp"
 #include "problems/catalog.hpp"
 
 #include "tests/support/check.hpp"
@@ -25,7 +25,8 @@ void measures_the_error_of_a_shifted_matrix(void**) {
     for (double& value : problem.sparse->values)
         if (value > 0) value += shift;
     f.matrix = make_matrix(problem, make_tree(problem, settings).get(), settings);
-    assert_at_most(std::abs(backward_error(f) / (shift / (largest + shift)) - 1), 0.05, "the backward error");
+    assert_at_most(std::abs(backward_error(problem, f) / (shift / (largest + shift)) - 1), 0.05,
+                   "the backward error");
     assert_at_most(std::abs(preconditioner_error(f) / (shift / smallest) - 1), 0.05, "Err");
 }
 

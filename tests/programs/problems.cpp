@@ -136,7 +136,6 @@ void files_give_their_matrices(void**) {
 void refuses_matrices_that_give_no_system(void**) {
     const std::string banner = "%%MatrixMarket matrix coordinate ";
     test::assert_refused(matrix_market, banner + "real general\n2 3 0\n", 0, "2 by 3");
-    test::assert_refused(matrix_market, banner + "complex general\n1 1 1\n1 1 1 1\n", 0, "complex");
     test::assert_refused(matrix_market, banner + "real general\n1000000000000 1000000000000 1\n1 1 1\n", 0,
                          "row 2 has no entries");
 }
