@@ -23,6 +23,16 @@ inline int symmetry_of(std::int32_t symmetry) {
     return constant(symmetry, H2_HERMITIAN, "symmetry", "H2_GENERAL, H2_SYMMETRIC or H2_HERMITIAN");
 }
 
+/// For an entry point with one result, which `ask` takes from the matrix a or the factor f.
+template <class Handle, class Result, class Ask>
+h2_status_t query(const char* function, const Handle* handle, Result* result, const char* name,
+                  const Ask& ask) {
+    return guarded(function, [&] {
+        require(result != nullptr, name, " is NULL");
+        *result = open(handle, std::is_same_v<Handle, h2_matrix_t> ? "a" : "f").visit(ask);
+    });
+}
+
 /// op(A) X is computed as conj(Aᴴ conj(X)) for the plain transpose.
 struct Op {
     bool adjoint, conjugated;

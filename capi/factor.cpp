@@ -98,9 +98,22 @@ h2_status_t h2_logdet_z(const h2_factor_t* f, double* log_abs, double* sign) {
     return guarded(__func__, [&] { logdet<Complex>(f, log_abs, sign); });
 }
 
-h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes) {
-    return guarded(__func__, [&] {
-        require(bytes != nullptr, "bytes is NULL");
-        *bytes = open(f, "f").visit([](const auto& factor) { return factor.bytes(); });
+h2_status_t h2_factor_size(const h2_factor_t* f, int64_t* n) {
+    return query(__func__, f, n, "n", [](const auto& factor) { return factor.tree().size(); });
+}
+
+h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar) {
+    return query(__func__, f, scalar, "scalar",
+                 []<class T>(const Factor<T>&) { return is_complex<T> ? H2_COMPLEX : H2_REAL; });
+}
+
+h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry) {
+    return query(__func__, f, symmetry, "symmetry", []<class T>(const Factor<T>& factor) {
+        if (&factor.triangle(Part::lower) != &factor.triangle(Part::upper)) return H2_GENERAL;
+        return is_complex<T> ? H2_HERMITIAN : H2_SYMMETRIC;
     });
+}
+
+h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes) {
+    return query(__func__, f, bytes, "bytes", [](const auto& factor) { return factor.bytes(); });
 }

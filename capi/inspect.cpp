@@ -49,16 +49,6 @@ void read_diagonal(const h2_matrix_t* handle, double* d_data) {
     UserArray<T>(d_data, n, 1, n, "d").write(ConstView<T>(d.data(), n, 1, n), a.partition().rows().order);
 }
 
-/// For an entry point with one result, which `ask` takes from the matrix.
-template <class Result, class Ask>
-h2_status_t query(const char* function, const h2_matrix_t* a, Result* result, const char* name,
-                  const Ask& ask) {
-    return guarded(function, [&] {
-        require(result != nullptr, name, " is NULL");
-        *result = open(a, "a").visit(ask);
-    });
-}
-
 }  // namespace
 
 h2_status_t h2_matrix_entries(const h2_matrix_t* a, int64_t m, const int64_t* rows, int64_t n,

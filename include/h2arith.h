@@ -304,6 +304,12 @@ H2_API h2_status_t h2_logdet(const h2_factor_t* f, double* log_abs, double* sign
 H2_API h2_status_t h2_logdet_z(const h2_factor_t* f, double* log_abs, double* sign);
 /* Estimates ‖I − (LOWER · UPPER)⁻¹ A‖₂ from below, at the cost of a few dozen solves. */
 H2_API h2_status_t h2_factor_error(const h2_factor_t* f, const h2_matrix_t* a, double* error);
+/* F is n × n. */
+H2_API h2_status_t h2_factor_size(const h2_factor_t* f, int64_t* n);
+/* H2_REAL or H2_COMPLEX. */
+H2_API h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar);
+/* H2_SYMMETRIC (real) or H2_HERMITIAN (complex) for a Cholesky factor, and H2_GENERAL for LU. */
+H2_API h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry);
 /* The memory that F holds, with its bookkeeping. */
 H2_API h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes);
 

@@ -54,6 +54,24 @@ void solves_and_parts_agree_with_dense_ones(void** /*state*/) {
 }
 
 template <class T>
+void a_factor_tells_its_size_and_kind(void** /*state*/) {
+    constexpr bool real = std::is_same_v<T, double>;
+    for (const bool by_lu : {false, true}) {
+        const Factored<T> a(by_lu, 1e-4, 50);
+        std::int64_t n = 0;
+        std::int32_t scalar = -1, symmetry = -1;
+        assert_ok(h2_factor_size(a.f, &n));
+        assert_ok(h2_factor_scalar(a.f, &scalar));
+        assert_ok(h2_factor_symmetry(a.f, &symmetry));
+        assert_int_equal(n, 50);
+        assert_int_equal(scalar, real ? H2_REAL : H2_COMPLEX);
+        assert_int_equal(symmetry, by_lu ? H2_GENERAL : real ? H2_SYMMETRIC : H2_HERMITIAN);
+        assert_int_equal(h2_factor_size(a.f, nullptr), H2_ERR_ARGUMENT);
+        assert_int_equal(h2_factor_size(nullptr, &n), H2_ERR_ARGUMENT);
+    }
+}
+
+template <class T>
 void the_lower_part_whitens(void** /*state*/) {
     const Factored<T> a(false, 1e-10);
     Dense<T> x = a.dense;
@@ -163,6 +181,7 @@ void misuse_changes_nothing(void** /*state*/) {
 int main() {
     const CMUnitTest tests[] = {
         for_both_scalars(solves_and_parts_agree_with_dense_ones),
+        for_both_scalars(a_factor_tells_its_size_and_kind),
         for_both_scalars(the_lower_part_whitens),
         for_both_scalars(the_determinant_agrees_with_lapack),
         for_both_scalars(the_error_estimate_is_the_norm),
