@@ -90,7 +90,9 @@ Attempt<T> attempt(const AnyMatrix<T>& a, const Scales& scales, Method method, d
 template <class T>
 bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& result, double tau) {
     constexpr int most_steps = 12;
-    if (result.pivots.least.value > 30 * std::sqrt(tau)) return false;
+    // Compression leaves only those null vectors that have a few entries, and their pivots stay near tau.
+    const bool compressed = a.blocks() != nullptr && a.blocks()->tolerance >= tau / 2;
+    if (result.pivots.least.value > (compressed ? 100 * tau : 30 * std::sqrt(tau))) return false;
     const LinearMap<T> scaled = scaled_map(as_map(a), scales);
     const LinearMap<T> inverse = in_place_map<T>(a.rows(), [&](View<T> x, bool /*adjoint*/) {
         result.factor.triangle(Part::lower).l.solve(x, false);

@@ -56,7 +56,12 @@ void scale(View<T> a, Scalar<T> alpha) {
 
 template <class T>
 void scale_rows(View<T> a, const double* d) {
+    constexpr Index in_cache = 4096;  // The kernel goes along the rows.
     const View<T> array = stored(a);
+    if constexpr (!is_complex<T>)
+        if (kernels() != nullptr && !a.empty() && a.size() <= in_cache)
+            return kernels()->scale(array.rows(), array.cols(), a.is_adjoint() ? nullptr : d, a.data(),
+                                    a.ld(), a.is_adjoint() ? d : nullptr);
     if (a.is_adjoint())
         for_each_entry(array, [&](Index i, Index j) { array(i, j) *= d[j]; });
     else
@@ -84,8 +89,9 @@ template <class T>
 double norm(ConstView<T> a) {
     a = stored(a);
     if (a.ld() == a.rows() && a.size() <= max_dimension) a = {a.data(), a.size(), 1, a.size()};
-    const Matrix<double> norms(a.cols(), 1);
-    const double sum = squared_column_norms(a, norms.data());
+    double only = 0;
+    const double sum = a.cols() == 1 ? squared_column_norms(a, &only)
+                                     : squared_column_norms(a, Matrix<double>(a.cols(), 1).data());
     if (sum > 1e-280 && sum < 1e280) return std::sqrt(sum);
     const double unit = max_abs(a);
     if (unit == 0 || !is_finite(unit)) return unit;

@@ -20,7 +20,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Tag = hn::ScalableTag<double>;
 using Vec = hn::Vec<Tag>;
 using Mask = hn::Mask<Tag>;
+using Quad = hn::Vec<hn::FixedTag<double, 4>>;
 constexpr Tag d;
+constexpr hn::FixedTag<double, 4> quad;
 constexpr Index lanes = hn::MaxLanes(d);
 
 // A tile of C lives in registers: 32 of them with AVX-512, 16 with AVX2.
@@ -128,7 +130,6 @@ void gemm(Index m, Index n, Index k, double alpha, const double* a, Index lda, c
 
 /// The lane sums of four vectors.
 HWY_INLINE auto lane_sums(const Vec (&x)[4]) {
-    const hn::FixedTag<double, 4> quad;
     const auto fold = [&](int j) HWY_ATTR {
 #if HWY_TARGET == HWY_AVX3
         return hn::LowerHalf(quad, x[j]) + hn::UpperHalf(quad, x[j]);
@@ -145,7 +146,6 @@ HWY_INLINE auto lane_sums(const Vec (&x)[4]) {
 template <bool Squares>
 HWY_INLINE void column_dots(Index m, Index n, double alpha, const double* a, Index lda, const double* x,
                             double beta, double* y) {
-    const hn::FixedTag<double, 4> quad;
     const Mask tail = tail_of(m);
     const Index last = (m - 1) / lanes * lanes;
     for (Index j = 0; j < n; j += 4) {
@@ -183,13 +183,12 @@ double column_norms(Index m, Index n, const double* a, Index lda, double* norms)
 
 /// In blocks of 4 × 4; the masks cut those at the edges.
 void transpose(Index m, Index n, const double* a, Index lda, double* b, Index ldb) {
-    const hn::FixedTag<double, 4> quad;
     for (Index i = 0; i < m; i += 4) {
         const Index rows = std::min<Index>(4, m - i);
         const auto in_rows = hn::FirstN(quad, rows);
         for (Index j = 0; j < n; j += 4) {
             const auto in_cols = hn::FirstN(quad, std::min<Index>(4, n - j));
-            hn::Vec<decltype(quad)> x[4];
+            Quad x[4];
             H2_UNROLLED for (int c = 0; c < 4; ++c) {
                 x[c] = hn::MaskedLoad(in_rows, quad, a + i + std::min(j + c, n - 1) * lda);
             }
@@ -223,6 +222,19 @@ void axpby(Index m, Index n, double alpha, const double* a, Index lda, double be
             end = hn::MulAdd(vb, hn::MaskedLoad(tail, d, b + last), end);
         }
         hn::BlendedStore(end, tail, d, b + last);
+    }
+}
+
+void scale(Index m, Index n, const double* rows, double* a, Index lda, const double* cols) {
+    const Vec one = hn::Set(d, 1);
+    for (Index i = 0; i < m; i += lanes) {
+        const Mask present = hn::FirstN(d, std::min(lanes, m - i));
+        const Vec left = rows != nullptr ? hn::MaskedLoad(present, d, rows + i) : one;
+        for (Index j = 0; j < n; ++j) {
+            const Vec right = cols != nullptr ? hn::Set(d, cols[j]) : one;
+            double* entries = a + i + j * lda;
+            hn::BlendedStore(left * hn::MaskedLoad(present, d, entries) * right, present, d, entries);
+        }
     }
 }
 
@@ -289,8 +301,18 @@ Index cholesky(Index n, double* a, Index lda, double floor) {
     return n;
 }
 
-constexpr Kernels table{
-    lanes == 8 ? "AVX-512" : "AVX2", gemm, dots, transpose, axpby, column_norms, solve_right, cholesky};
+#include "dense/gram_schmidt-inl.hpp"
+
+constexpr Kernels table{lanes == 8 ? "AVX-512" : "AVX2",
+                        gemm,
+                        dots,
+                        transpose,
+                        axpby,
+                        scale,
+                        column_norms,
+                        solve_right,
+                        cholesky,
+                        gram_schmidt};
 
 }  // namespace
 }  // namespace h2::HWY_NAMESPACE

@@ -14,6 +14,21 @@ struct Strided {
     Index row_step, col_step;
 };
 
+/// A pivoted QR of an m × n matrix C in progress. The arrays that it writes are aligned to `padding` numbers,
+/// and so are their columns; Q and the norms are padded with zeros.
+struct GramSchmidt {
+    static constexpr Index padding = 8;
+    Index m, n, most;    ///< `most` is the rank that there is room for
+    const double* rest;  ///< C without its part in the first `removed` columns of Q
+    Index ld;
+    double *q, *rh;  ///< Q and Rᵀ
+    Index ldq, ldr;
+    double *norms, *h;  ///< the squared norms of the columns of C − Q R, and room for a column of R
+    Index* pivots;      ///< by column of Q; may be NULL
+    Index rank, removed;
+    double remaining;  ///< the sum of the norms
+};
+
 /// The kernels for one instruction set.
 struct Kernels {
     const char* name;
@@ -33,6 +48,9 @@ struct Kernels {
     void (*axpby)(Index m, Index n, double alpha, const double* a, Index lda, double beta, double* b,
                   Index ldb);
 
+    /// A = diag(rows) A diag(cols) for an m × n matrix. Either factor may be NULL.
+    void (*scale)(Index m, Index n, const double* rows, double* a, Index lda, const double* cols);
+
     /// The squared norm of each column of an m × n matrix. Returns their sum.
     double (*column_norms)(Index m, Index n, const double* a, Index lda, double* norms);
 
@@ -42,6 +60,9 @@ struct Kernels {
 
     /// As h2::cholesky().
     Index (*cholesky)(Index n, double* a, Index lda, double floor);
+
+    /// Appends columns to Q until `remaining` is at most `stop`, or there is no room.
+    void (*gram_schmidt)(GramSchmidt& state, double stop);
 };
 
 /// The fastest set that this processor runs, or NULL if BLAS has to serve.
@@ -50,9 +71,10 @@ const Kernels* best_kernels() noexcept;
 /// Every set that this processor runs.
 std::vector<const Kernels*> all_kernels();
 
-inline const Kernels* kernels() {
-    static const Kernels* const best = best_kernels();
-    return best;
+/// The set in use. Only tests change it.
+inline const Kernels*& kernels() {
+    static const Kernels* chosen = best_kernels();
+    return chosen;
 }
 
 }  // namespace h2

@@ -1,10 +1,16 @@
-// The only calls into BLAS and LAPACK. They serve large operands, and are the plain versions of our small
-// kernels. Operands are not empty.
+// The only calls into BLAS and LAPACK. They are the plain versions of our kernels, and serve where there are
+// none. Operands are not empty.
 #pragma once
 
 #include "dense/matrix.hpp"
 
 namespace h2::lapack {
+
+/// Up to these sizes OpenBLAS stays on the calling thread. Its thread count belongs to the host, so we cut
+/// our work to them instead: m n k of a product, the entries of B in trsm, and the order of a triangle.
+template <class T>
+inline constexpr Index serial_volume = is_complex<T> ? 32768 : 262144;
+inline constexpr Index serial_area = 511, serial_order = 20;
 
 /// C = alpha A B + beta C, for a C that is not adjoint.
 template <class T>

@@ -7,8 +7,28 @@
 namespace h2 {
 namespace {
 
-/// Beyond this, BLAS repays the cost of packing its operands.
-bool suits_blas(Index m, Index n, Index k) { return std::min({m, n, k}) > 192; }
+/// Calls multiply(A, B, beta, C) on pieces with m n k ≤ volume, by halving the longest dimension.
+template <class T, class Multiply>
+void in_pieces(Index volume, ConstView<T> a, ConstView<T> b, T beta, View<T> c, const Multiply& multiply) {
+    const Index m = c.rows(), n = c.cols(), k = a.cols(), longest = std::max({m, n, k});
+    if (m * n <= volume && m * n * k <= volume) return multiply(a, b, beta, c);
+    const Index half = (longest / 2 + 7) / 8 * 8;
+    for (const auto& [first, size] : {std::pair{Index{0}, half}, std::pair{half, longest - half}}) {
+        if (m == longest)
+            in_pieces<T>(volume, a.row_range(first, size), b, beta, c.row_range(first, size), multiply);
+        else if (n == longest)
+            in_pieces<T>(volume, a, b.col_range(first, size), beta, c.col_range(first, size), multiply);
+        else
+            in_pieces<T>(volume, a.col_range(first, size), b.row_range(first, size), std::exchange(beta, 1),
+                         c, multiply);
+    }
+}
+
+template <class T>
+[[gnu::noinline]] void blas_gemm(T alpha, ConstView<T> a, ConstView<T> b, T beta, View<T> c) {
+    in_pieces(lapack::serial_volume<T>, a, b, beta, c,
+              [=](auto... piece) { lapack::gemm<T>(alpha, piece...); });
+}
 
 Strided strided(ConstView<double> b) {
     return b.is_adjoint() ? Strided{b.data(), b.ld(), 1} : Strided{b.data(), 1, b.ld()};
@@ -36,7 +56,7 @@ void small_gemm(const Kernels& set, double alpha, ConstView<double> a, ConstView
 void small_gemm(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b, Complex beta,
                 View<Complex> c) {
     const Index m = c.rows(), k = a.cols();
-    if (std::min(m, c.cols()) < 4) return lapack::gemm(alpha, a, b, beta, c);
+    if (std::min(m, c.cols()) < 4) return blas_gemm(alpha, a, b, beta, c);
     if (b.is_adjoint()) return small_gemm(set, alpha, a, Matrix<Complex>(b), beta, c);
     if (beta.imag() != 0) scale(c, std::exchange(beta, 1));
     const Matrix<Complex> pairs(m, 2 * k);
@@ -53,6 +73,14 @@ void small_gemm(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstVi
              sum.data, sum.ld);
 }
 
+/// The kernels do not block for the cache themselves.
+constexpr Index volume_in_cache = Index{192} * 192 * 192;
+
+template <class T>
+[[gnu::noinline]] void large_gemm(T alpha, ConstView<T> a, ConstView<T> b, T beta, View<T> c) {
+    in_pieces(volume_in_cache, a, b, beta, c, [=](auto... piece) { gemm<T>(alpha, piece...); });
+}
+
 }  // namespace
 
 template <class T>
@@ -61,8 +89,9 @@ void gemm(Scalar<T> alpha, ConstView<T> a, ConstView<T> b, Scalar<T> beta, View<
     if (c.empty()) return;
     if (a.cols() == 0) return scale(c, beta);
     if (c.is_adjoint()) return gemm<T>(conj(alpha), adj(b), adj(a), conj(beta), adj(c));
-    if (kernels() == nullptr || suits_blas(c.rows(), c.cols(), a.cols()))
-        return lapack::gemm(alpha, a, b, beta, c);
+    if (kernels() == nullptr) return blas_gemm(alpha, a, b, beta, c);
+    if (c.size() > volume_in_cache || c.size() * a.cols() > volume_in_cache)
+        return large_gemm(alpha, a, b, beta, c);
     small_gemm(*kernels(), alpha, a, b, beta, c);
 }
 

@@ -2,11 +2,19 @@
 
 #include <numeric>
 
+#include "dense/kernels.hpp"
 #include "dense/lapack.hpp"
 #include "dense/product.hpp"
 
 namespace h2 {
 namespace {
+
+/// Downdated squares are good to a few digits down to this ratio.
+constexpr double trusted = 1e-12;
+
+bool in_range(double square) { return square > 1e-200 && square < 1e200; }
+
+Index padded_size(Index size) { return (size + GramSchmidt::padding - 1) & -GramSchmidt::padding; }
 
 /// Left-looking Gram-Schmidt with column pivoting: only the pivot column is orthogonalised, and the others'
 /// norms are downdated. When those have lost most of their digits, the remainder is formed and measured
@@ -14,55 +22,82 @@ namespace {
 template <class T>
 class RangeFinder {
 public:
-    /// Starts from the orthonormal columns of `known`. `total` is ‖C‖_F², and `norms` its terms by column.
-    RangeFinder(ConstView<T> known, ConstView<T> c, Matrix<double> norms, double total)
-        : q_(c.rows(), std::min(c.rows(), known.cols() + c.cols())),
-          rh_(c.cols(), q_.cols()),
-          work_(q_.cols(), 1),
-          rest_(c),
-          norms_(std::move(norms)),
-          remaining_(total),
-          measured_(total),
-          noise_(abs2(4 * epsilon) * total) {
-        if (known.cols() == 0) return;
+    /// C is neither empty nor adjoint. There is room for `known` columns of Q besides those that C gives.
+    explicit RangeFinder(ConstView<T> c, Index known = 0) : rest_(c) {
+        const Index most = std::min(c.rows(), known + c.cols()), ldq = padded_size(c.rows());
+        const Index ldr = padded_size(c.cols()), ldh = padded_size(most);
+        memory_ = Matrix<T>(ldq + ldr, most + 3);
+        constexpr std::uintptr_t alignment = GramSchmidt::padding * sizeof(double);
+        T* next = memory_.data() + -reinterpret_cast<std::uintptr_t>(memory_.data()) % alignment / sizeof(T);
+        q_ = {next, c.rows(), most, ldq};
+        rh_ = {next += ldq * most, c.cols(), most, ldr};
+        h_ = {next += ldr * most, most, 1, ldh};
+        norms_ = reinterpret_cast<double*>(next + ldh);
+        std::fill_n(norms_ + ldr - GramSchmidt::padding, GramSchmidt::padding, 0.0);
+        total_ = remaining_ = measured_ = squared_column_norms(c, norms_);
+    }
+
+    /// ‖C‖_F²
+    double total() const { return total_; }
+
+    /// Starts from the orthonormal columns of `known`, with the coefficients knownᴴ C.
+    void start_from(ConstView<T> known, ConstView<T> coefficients) {
         rank_ = known.cols();
+        std::fill_n(q_.data(), q_.ld() * rank_, T(0));
         copy(known, q_.col_range(0, rank_));
-        gemm<T>(1, adj(c), known, 0, rh_.col_range(0, rank_));
+        copy(adj(coefficients), rh_.col_range(0, rank_));
         measure();
     }
 
-    void run(double tau, List<Index>* pivots) {
-        const double goal = std::max(tau * tau, noise_);
-        while (rank_ < q_.cols()) {
-            if (remaining_ < trusted * measured_ && goal < trusted * measured_) measure();
-            if (!(remaining_ > goal)) break;
-            const Index pivot =
-                std::max_element(norms_.data(), norms_.data() + norms_.rows()) - norms_.data();
-            if (append(pivot) && pivots != nullptr) pivots->push_back(pivot);
+    void run(double tau, List<Index>* pivots = nullptr) {
+        const double goal = std::max(tau * tau, abs2(4 * epsilon) * total_);
+        if (pivots != nullptr) pivots->resize(q_.cols());
+        for (;; measure()) {
+            const double stop = std::max(goal, trusted * measured_);
+            step_until(stop, pivots != nullptr ? pivots->data() : nullptr);
+            if (stop == goal || rank_ == q_.cols()) break;
         }
+        if (pivots != nullptr) pivots->resize(rank_);
     }
 
-    QR<T> result() const {
-        return {Matrix<T>(q_.col_range(0, rank_)), Matrix<T>(adj(rh_.col_range(0, rank_)))};
-    }
+    ConstView<T> q() const { return q_.col_range(0, rank_); }
+    ConstView<T> r() const { return adj(rh_.col_range(0, rank_)); }
 
 private:
-    static constexpr double trusted =
-        1e-12;  ///< Downdated squares are good to a few digits down to this ratio.
-
     void measure() {
         if (own_rest_.empty()) own_rest_ = Matrix<T>(rest_);
         rest_ = own_rest_;
         const Index fresh = rank_ - removed_;
         add_product(own_rest_, -1, q_.col_range(removed_, fresh), adj(rh_.col_range(removed_, fresh)));
         removed_ = rank_;
-        remaining_ = measured_ = squared_column_norms(rest_, norms_.data());
+        remaining_ = measured_ = squared_column_norms(rest_, norms_);
     }
 
-    /// False if the column turns out to be rounding error within the range of Q.
-    bool append(Index pivot) {
+    void step_until(double stop, Index* pivots) {
+        if constexpr (!is_complex<T>) {
+            if (kernels() != nullptr) {
+                GramSchmidt state{rest_.rows(), rest_.cols(), q_.cols(), rest_.data(), rest_.ld(),
+                                  q_.data(),    rh_.data(),   q_.ld(),   rh_.ld(),     norms_,
+                                  h_.data(),    pivots,       rank_,     removed_,     remaining_};
+                kernels()->gram_schmidt(state, stop);
+                rank_ = state.rank;
+                remaining_ = state.remaining;
+                return;
+            }
+        }
+        while (rank_ < q_.cols() && remaining_ > stop) {
+            const Index pivot = std::max_element(norms_, norms_ + rest_.cols()) - norms_;
+            if (pivots != nullptr) pivots[rank_] = pivot;
+            append(pivot);
+            norms_[pivot] = 0;
+            remaining_ = std::accumulate(norms_, norms_ + rest_.cols(), 0.0);
+        }
+    }
+
+    /// Adds nothing if the column turns out to be rounding error within the range of Q.
+    void append(Index pivot) {
         const View<T> old = q_.col_range(0, rank_), x = q_.col_range(rank_, 1), row = rh_.col_range(rank_, 1);
-        const View<T> h = work_.row_range(0, rank_);
+        const View<T> h = h_.row_range(0, rank_);
         const Index fresh = rank_ - removed_;
         copy(rest_.col_range(pivot, 1), x);
         add_product(x, -1, old.col_range(removed_, fresh), adj(rh_.block(pivot, removed_, 1, fresh)));
@@ -71,63 +106,71 @@ private:
         gemm<T>(1, adj(old), x, 0, h);
         add_product(x, -1, old, h);
         squared_column_norms(x, &after);
-        remaining_ -= std::exchange(norms_(pivot, 0), 0);
-        if (!(after > before / 4)) {
-            remaining_ = std::accumulate(norms_.data(), norms_.data() + norms_.rows(), 0.0);
-            return false;
-        }
+        if (!(after > before / 4)) return;
         scale(x, 1 / std::sqrt(after));
         gemm<T>(1, adj(rest_), x, 0, row);
-        double sum = 0;
-        for (Index j = 0; j < norms_.rows(); ++j)
-            sum += norms_(j, 0) = std::max(0.0, norms_(j, 0) - abs2(row(j, 0)));
-        remaining_ = sum;
+        for (Index j = 0; j < rest_.cols(); ++j) norms_[j] = std::max(0.0, norms_[j] - abs2(row(j, 0)));
         ++rank_;
-        return true;
     }
 
-    Matrix<T> q_, rh_, work_;  ///< Q and Rᴴ, with room for the largest possible rank
-    Index rank_ = 0, removed_ = 0;
     ConstView<T> rest_;  ///< C without its part in the first `removed_` columns of Q
-    Matrix<T> own_rest_;
-    Matrix<double> norms_;  ///< squared, of the columns of C − Q R
-    double remaining_, measured_, noise_;
+    Matrix<T> own_rest_, memory_;
+    View<T> q_, rh_, h_;  ///< Q and Rᴴ, with room for the largest possible rank, and a column of R
+    double* norms_;       ///< squared, of the columns of C − Q R
+    Index rank_ = 0, removed_ = 0;
+    double total_, remaining_, measured_;
 };
 
-/// Extends `known` to Q with C ≈ Q R.
+/// Extends `known` to Q with C ≈ Q R, given knownᴴ C. Q is left out unless it is wanted.
 template <class T>
-QR<T> find_range(ConstView<T> known, ConstView<T> c, double tau, List<Index>* pivots) {
-    if (c.is_adjoint()) return find_range<T>(known, Matrix<T>(c), tau, pivots);
-    Matrix<double> norms(c.cols(), 1);
-    const double total = squared_column_norms(c, norms.data());
-    if (total > 1e-200 && total < 1e200) {
-        RangeFinder<T> finder(known, c, std::move(norms), total);
-        finder.run(tau, pivots);
-        return finder.result();
+QR<T> find_range(ConstView<T> known, ConstView<T> coefficients, ConstView<T> c, double tau, bool with_q,
+                 List<Index>* pivots = nullptr) {
+    if (c.is_adjoint()) return find_range<T>(known, coefficients, Matrix<T>(c), tau, with_q, pivots);
+    if (!c.empty()) {
+        RangeFinder<T> finder(c, known.cols());
+        if (in_range(finder.total())) {
+            if (known.cols() > 0) finder.start_from(known, coefficients);
+            finder.run(tau, pivots);
+            return {with_q ? Matrix<T>(finder.q()) : Matrix<T>(), Matrix<T>(finder.r())};
+        }
     }
-    const double unit = max_abs(c);  // Its squares are out of range.
+    const double unit = max_abs(c);
     if (!is_finite(unit))
         fail(Status::not_finite, "an intermediate result overflowed; scale the matrix down");
     if (unit <= std::numeric_limits<double>::min())
         return {Matrix<T>(known), Matrix<T>::zero(known.cols(), c.cols())};
     const Matrix<T> scaled(c);
     scale(scaled, 1 / unit);
-    QR<T> f = find_range<T>(known, scaled, tau / unit, pivots);
+    QR<T> f = find_range<T>(known, product<T>(adj(known), scaled), scaled, tau / unit, with_q, pivots);
     scale(f.r, unit);
     return f;
+}
+
+/// Whether Pythagoras shows that C is within tau of the part with these orthonormal coefficients.
+template <class T>
+bool is_held(ConstView<T> c, ConstView<T> coefficients, double tau) {
+    const double total = abs2(norm(c));
+    return in_range(total) && tau * tau > trusted * total && total - abs2(norm(coefficients)) <= tau * tau;
 }
 
 }  // namespace
 
 template <class T>
 QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots) {
-    return find_range<T>({nullptr, c.rows(), 0, 0}, c, tau, pivots);
+    return find_range<T>({nullptr, c.rows(), 0, 0}, {}, c, tau, true, pivots);
+}
+
+template <class T>
+Matrix<T> condense(ConstView<T> b, double tau) {
+    return find_range<T>({nullptr, b.rows(), 0, 0}, {}, b, tau, false).r;
 }
 
 template <class T>
 Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau) {
-    if (q.cols() == c.rows()) return product(adj(q), c);
-    QR<T> f = q.cols() == 0 ? truncated_qr(c, tau) : find_range<T>(q, c, tau, nullptr);
+    if (q.cols() > 0 && c.is_adjoint()) return extend_range<T>(q, Matrix<T>(c), tau);
+    Matrix<T> coefficients = product(adj(q), c);
+    if (q.cols() == c.rows() || (q.cols() > 0 && is_held<T>(c, coefficients, tau))) return coefficients;
+    QR<T> f = find_range<T>(q, coefficients, c, tau, true);
     if (f.rank() > q.cols()) q = std::move(f.q);
     return std::move(f.r);
 }
@@ -135,11 +178,13 @@ Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau) {
 template <class T>
 QR<T> qr(ConstView<T> c) {
     const Matrix<T> balanced(c);
-    List<double> units(c.cols());
+    List<double> units(c.cols()), inverses(c.cols());
+    squared_column_norms<T>(balanced, units.data());
     for (Index j = 0; j < c.cols(); ++j) {
-        units[j] = norm(balanced.col_range(j, 1));
-        if (units[j] > std::numeric_limits<double>::min()) scale(balanced.col_range(j, 1), 1 / units[j]);
+        units[j] = in_range(units[j]) ? std::sqrt(units[j]) : norm(balanced.col_range(j, 1));
+        inverses[j] = units[j] > std::numeric_limits<double>::min() ? 1 / units[j] : 1;
     }
+    scale_rows(adj(balanced), inverses.data());
     QR<T> f = truncated_qr(balanced, 0);
     scale_rows(adj(f.r), units.data());
     return f;
@@ -165,6 +210,7 @@ double spectral_norm(ConstView<T> c) {
 
 #define H2_INSTANTIATE(T)                                              \
     template QR<T> truncated_qr(ConstView<T>, double, List<Index>*);   \
+    template Matrix<T> condense(ConstView<T>, double);                 \
     template Matrix<T> extend_range(Matrix<T>&, ConstView<T>, double); \
     template QR<T> qr(ConstView<T>);                                   \
     template QR<T> truncated_svd(ConstView<T>, double);                \

@@ -22,9 +22,7 @@ QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots = nullptr);
 /// A matrix Z with few rows that serves as well as the tall B in weighting: B ≈ Q Z to within tau, for an
 /// orthonormal Q.
 template <class T>
-Matrix<T> condense(ConstView<T> b, double tau) {
-    return truncated_qr(b, tau).r;
-}
+Matrix<T> condense(ConstView<T> b, double tau);
 
 /// Appends columns to the orthonormal Q until ‖C − Q Qᴴ C‖_F ≤ tau, up to rounding, and returns Qᴴ C.
 /// The columns that Q has on entry do not change. On failure Q is as it was.

@@ -9,7 +9,16 @@
 namespace h2 {
 namespace {
 
-constexpr Index largest_small_order = 256;
+template <class T>
+bool has_kernel() {
+    return !is_complex<T> && kernels() != nullptr;
+}
+
+/// Larger triangles are halved.
+template <class T>
+Index largest_order() {
+    return has_kernel<T>() ? 256 : lapack::serial_order;
+}
 
 /// The kernel solves from the right, so it takes the stored array of an adjoint B.
 void small_solve(const Kernels& set, ConstView<double> l, View<double> b) {
@@ -30,9 +39,17 @@ void small_solve(const Kernels& set, ConstView<double> l, View<double> b) {
 template <class T>
 Index cholesky(View<T> a, double floor) {
     if (a.empty()) return 0;
+    if (a.rows() > largest_order<T>()) {
+        const Index n1 = a.rows() / 2, n2 = a.rows() - n1;
+        const View<T> a11 = a.block(0, 0, n1, n1), a21 = a.block(n1, 0, n2, n1),
+                      a22 = a.block(n1, n1, n2, n2);
+        if (const Index done = cholesky(a11, floor); done < n1) return done;
+        solve_triangular<T>(a11, adj(a21));
+        add_product(a22, -1, a21, adj(a21));
+        return n1 + cholesky(a22, floor);
+    }
     if constexpr (!is_complex<T>)
-        if (kernels() != nullptr && a.rows() <= largest_small_order)
-            return kernels()->cholesky(a.rows(), a.data(), a.ld(), floor);
+        if (has_kernel<T>()) return kernels()->cholesky(a.rows(), a.data(), a.ld(), floor);
     return lapack::potrf(a, floor);
 }
 
@@ -59,9 +76,17 @@ template <class T>
 void solve_triangular(ConstView<T> l, View<T> b) {
     assert(l.rows() == l.cols() && l.cols() == b.rows());
     if (b.empty()) return;
+    const Index n = l.rows();
+    if (n > largest_order<T>()) {  // An adjoint L is upper triangular, so its second half goes first.
+        const Index n1 = n / 2, n2 = n - n1, i1 = l.is_adjoint() ? n2 : 0, i2 = l.is_adjoint() ? 0 : n1;
+        solve_triangular(l.block(i1, i1, n1, n1), b.row_range(i1, n1));
+        add_product(b.row_range(i2, n2), -1, l.block(i2, i1, n2, n1), b.row_range(i1, n1));
+        return solve_triangular(l.block(i2, i2, n2, n2), b.row_range(i2, n2));
+    }
     if constexpr (!is_complex<T>)
-        if (kernels() != nullptr && l.rows() <= largest_small_order) return small_solve(*kernels(), l, b);
-    lapack::trsm(l, b);
+        if (has_kernel<T>()) return small_solve(*kernels(), l, b);
+    for (Index j = 0, width = lapack::serial_area / n; j < b.cols(); j += width)
+        lapack::trsm(l, b.col_range(j, std::min(width, b.cols() - j)));
 }
 
 template Index cholesky(View<double>, double);

@@ -1,4 +1,5 @@
-// The dense layer, for every shape of operand, against BLAS and LAPACK.
+// The dense layer, for every shape of operand and every set of kernels, against BLAS and LAPACK.
+#include "dense/kernels.hpp"
 #include "dense/lapack.hpp"
 #include "dense/product.hpp"
 #include "dense/qr.hpp"
@@ -46,8 +47,10 @@ Matrix<T> graded(Index m, Index n, double ratio, Random& random) {
 template <class T>
 void gemm_agrees_with_blas(void** /*state*/) {
     Random random;
-    for (int trial = 0; trial < 3000; ++trial) {
-        const auto size = [&] { return 1 + random.below(random.below(3) == 0 ? 3 : 75); };
+    for (int trial = 0; trial < 1500; ++trial) {
+        const auto size = [&] {
+            return trial < 8 ? 200 + random.below(60) : 1 + random.below(random.below(3) == 0 ? 3 : 75);
+        };
         const Index m = size(), n = size(), k = size();
         const Operand<T> a(m, k, (trial & 1) != 0, random), b(k, n, (trial & 2) != 0, random);
         const Operand<T> c(m, n, (trial & 4) != 0, random);
@@ -65,7 +68,7 @@ template <class T>
 void triangular_work_agrees_with_lapack(void** /*state*/) {
     Random random;
     for (int trial = 0; trial < 400; ++trial) {
-        const Index n = 1 + random.below(50), k = 1 + random.below(50);
+        const Index n = trial < 4 ? 301 : 1 + random.below(50), k = 1 + random.below(50);
         const Matrix<T> x = random_matrix<T>(n, 2 * n + 5, random);
         const Matrix<T> l = product(x, adj(x)), plain = l.clone();
         assert_int_equal(cholesky(l, 0), n);
@@ -82,11 +85,11 @@ template <class T>
 void cholesky_reports_the_failed_pivot(void** /*state*/) {
     for (const auto factor : {cholesky<T>, lapack::potrf<T>})
         for (const double entry : {0.25, 1.0 + 1e-9}) {
-            const Matrix<T> a = Matrix<T>::identity(9);
-            a(6, 1) = 1;
-            a(6, 6) = entry;
-            assert_int_equal(factor(a, 1e-8), 6);
-            assert_at_most(std::abs(a(6, 6) - (entry - 1)), 1e-15, "pivot");
+            const Matrix<T> a = Matrix<T>::identity(29);
+            a(26, 1) = 1;
+            a(26, 26) = entry;
+            assert_int_equal(factor(a, 1e-8), 26);
+            assert_at_most(std::abs(a(26, 26) - (entry - 1)), 1e-15, "pivot");
         }
 }
 
@@ -139,6 +142,34 @@ void qr_keeps_small_columns(void** /*state*/) {
     assert_at_most(distance<T>(product(f.q, f.r).col_range(2, 2), c.col_range(2, 2)), 1e-54, "small column");
 }
 
+/// Without kernels the plain steps run, so this sets the two against each other.
+void pivots_agree_with_the_plain_steps(void** /*state*/) {
+    Random random;
+    for (int trial = 0; trial < 300; ++trial) {
+        const Matrix<double> c = graded<double>(1 + random.below(70), 1 + random.below(40), 3, random);
+        List<Index> pivots, plain_pivots;
+        const QR<double> f = truncated_qr(c, 1e-4, &pivots);
+        const Kernels* const set = std::exchange(kernels(), nullptr);
+        const QR<double> plain = truncated_qr(c, 1e-4, &plain_pivots);
+        kernels() = set;
+        assert_true(pivots == plain_pivots);
+        assert_at_most(distance(f.q, plain.q) + distance(f.r, plain.r), 1e-10, "trial ", trial);
+    }
+}
+
+template <class T>
+void rows_are_scaled(void** /*state*/) {
+    Random random;
+    for (int trial = 0; trial < 100; ++trial) {
+        const Operand<T> a(1 + random.below(90), 1 + random.below(90), trial % 2 == 1, random);
+        const Matrix<double> d = random_matrix<double>(a.view.rows(), 1, random);
+        const Matrix<T> expected(a.view);
+        for (Index i = 0; i < d.rows(); ++i) scale(expected.row_range(i, 1), d(i, 0));
+        scale_rows(a.view, d.data());
+        assert_true(distance(a.view, expected) == 0);
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -149,6 +180,15 @@ int main() {
         for_both_scalars(truncations_meet_their_threshold),
         for_both_scalars(extension_keeps_the_old_columns),
         for_both_scalars(qr_keeps_small_columns),
+        cmocka_unit_test(pivots_agree_with_the_plain_steps),
+        for_both_scalars(rows_are_scaled),
     };
-    return cmocka_run_group_tests(tests, nullptr, nullptr);
+    std::vector<const Kernels*> sets = all_kernels();
+    sets.push_back(nullptr);
+    int failures = 0;
+    for (const Kernels* set : sets) {
+        kernels() = set;
+        failures += cmocka_run_group_tests_name(set != nullptr ? set->name : "BLAS", tests, nullptr, nullptr);
+    }
+    return failures;
 }
