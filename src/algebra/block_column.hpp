@@ -18,6 +18,8 @@ struct Unknown {
     ClusterBasis<T>& w;  ///< of X's columns; W_s is built once, when column s ends
     const Partition& partition;
     Shape shape;
+    bool has_diagonal = true;  ///< In A = L Uᴴ, the diagonal leaves of Ã are formed for L alone.
+    bool threaded = false;     ///< whether a column shares its blocks out among threads
 };
 
 /// The blocks (t, s) of one cluster s. Its steps run in the order of their declaration.
@@ -28,6 +30,7 @@ public:
     BlockColumn(const Unknown<T>& x, std::unique_ptr<Tile<T>>& root);
 
     const Cluster& cluster() const { return s_; }
+    Index block_count() const { return length(panel_); }
     /// If X is lower triangular.
     Tile<T>& diagonal() const { return *panel_.front().tile(); }
 
@@ -35,15 +38,23 @@ public:
     /// ancestors use.
     void weigh();
 
-    /// For a leaf of a lower triangular X: the entries of Ã_ss.
+    /// For a leaf of a lower triangular X: gives up the entries of Ã_ss.
     Matrix<T> diagonal_block();
     /// For a leaf: the dense tiles, and Z = M_ss⁻¹ V′_s Tᴴ. M_ss is `leaf`, or its adjoint.
     void divide_by(Pivoted<T> leaf, bool adjoint = false);
 
     /// Otherwise: the column of son j, updated by the sons taken so far. `mirror` is the tile M_ss.
-    BlockColumn son(int j, const Tile<T>& mirror) const;
+    BlockColumn son(int j, const Tile<T>& mirror) const { return son(j, mirror, x_); }
+    /// The same, with other bases for the son.
+    BlockColumn son(int j, const Tile<T>& mirror, const Unknown<T>& x) const;
+    /// If X is lower triangular: whether the source is zero left of son j's diagonal block.
+    bool source_isolates(int j) const;
     /// Takes the rows of Z that the finished column of a son has found.
     void take(BlockColumn& son);
+    /// The same for the first sons, if they are isolated: they have no such rows.
+    void take_isolated(int count) {
+        for (int j = 0; j < count; ++j) sons_.push_back({j, {}});
+    }
 
     /// W_s, from Z = W_s R.
     void build_basis();
@@ -57,20 +68,21 @@ public:
     /// block, its far blocks and its near blocks. Simpler weights make the error hundreds of times as large.
     Matrix<T> error_weight(const BlockColumn& mirror) const;
 
-    /// Calls visit(tile, Γ) for each finished dense or far tile off the diagonal. A far one is V_t Γ Zᴴ.
+    /// Calls visit(tile, Γ) for each finished tile off the diagonal. A far one is V_t Γ Zᴴ.
     template <class Visit>
-    void for_each_leaf_tile(const Visit& visit) const {
-        for (Index p = first_off_diagonal(); p < length(panel_); ++p)
-            if (const Tile<T>* tile = panel_[p].tile();
-                tile != nullptr && tile->kind != BlockKind::subdivided)
-                visit(*tile, gamma(panel_[p]));
+    void for_each_tile(const Visit& visit) const {
+        for_each_entry(off_diagonal(), [&](const Entry& entry) { visit(*entry.tile(), gamma(entry)); });
     }
+    /// The largest finished tiles off the diagonal.
+    List<Tile<T>*> panel_tiles() const;
 
 private:
     struct Entry {
         Accumulator<T> sum;
-        std::unique_ptr<Tile<T>>* slot;  ///< NULL once the block has turned out to be zero
-        Index first = 0, rows = 0;       ///< of a far block: where its core lies in the stacked weight
+        std::unique_ptr<Tile<T>>* slot = nullptr;  ///< NULL once the block has turned out to be zero
+        Index first = 0, rows = 0;  ///< of a far block: where its core lies in the stacked weight
+        List<Entry>
+            parts;  ///< A leaf column has no sons to pass a subdivided block to, so it splits it itself.
         Tile<T>* tile() const { return slot != nullptr ? slot->get() : nullptr; }
     };
     /// What a finished son leaves.
@@ -82,14 +94,24 @@ private:
     BlockColumn(const Unknown<T>& x, const Cluster& s, Matrix<T> phi) : x_(x), s_(s), phi_(std::move(phi)) {}
     Index first_off_diagonal() const { return x_.shape == Shape::lower ? 1 : 0; }
     std::span<Entry> off_diagonal() { return std::span(panel_).subspan(first_off_diagonal()); }
+    std::span<const Entry> off_diagonal() const { return std::span(panel_).subspan(first_off_diagonal()); }
     ConstView<T> gamma(const Entry& far) const { return gamma_.row_range(far.first, far.rows); }
-    void enlist(Accumulator<T> sum, std::unique_ptr<Tile<T>>& slot);
-    void split_rows();
+    /// Visits the entries that are not zero, and their parts.
+    template <class E, class Visit>
+    static void for_each_entry(std::span<E> entries, const Visit& visit) {
+        for (E& entry : entries) {
+            if (entry.slot == nullptr) continue;
+            visit(entry);
+            if (!entry.parts.empty()) for_each_entry(std::span<E>(entry.parts), visit);
+        }
+    }
+    bool worth_sharing() const;
+    void open(Entry& entry, std::unique_ptr<Tile<T>>& slot, bool on_diagonal) const;
+    void set_core(Entry& entry, const ClusterBasis<T>& mirror_w, ConstView<T> mirror_weight) const;
 
     const Unknown<T>& x_;
     const Cluster& s_;
     List<Entry> panel_;  ///< the diagonal block first, if there is one
-    Index unsplit_ = 0;  ///< how many blocks the panel came with; the later ones are parts of those
     Matrix<T> phi_;  ///< in the columns s, the far blocks of its ancestors in Ã are (orthonormal) Φ V′_sᴴ
     Matrix<T> gamma_, t_;  ///< Φ and the far blocks' cores, stacked, are ≈ Γ T with an orthonormal Γ
     List<Son> sons_;

@@ -21,6 +21,10 @@ struct PivotRange {
         if (!(pivot.value >= least.value) && !std::isnan(least.value)) least = pivot;
         if (pivot.value > greatest.value) greatest = pivot;
     }
+    void merge(const PivotRange& other) {
+        for (const Pivot pivot : {other.least, other.greatest})
+            if (pivot.position >= 0) include(pivot);
+    }
 };
 
 /// In a matrix with entries of size 1, a smaller pivot is rounding error.

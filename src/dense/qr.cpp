@@ -166,13 +166,14 @@ Matrix<T> condense(ConstView<T> b, double tau) {
 }
 
 template <class T>
-Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau) {
-    if (q.cols() > 0 && c.is_adjoint()) return extend_range<T>(q, Matrix<T>(c), tau);
+QR<T> extended_range(ConstView<T> q, ConstView<T> c, double tau) {
+    if (q.cols() > 0 && c.is_adjoint()) return extended_range<T>(q, Matrix<T>(c), tau);
     Matrix<T> coefficients = product(adj(q), c);
-    if (q.cols() == c.rows() || (q.cols() > 0 && is_held<T>(c, coefficients, tau))) return coefficients;
+    if (q.cols() == c.rows() || (q.cols() > 0 && is_held<T>(c, coefficients, tau)))
+        return {{}, std::move(coefficients)};
     QR<T> f = find_range<T>(q, coefficients, c, tau, true);
-    if (f.rank() > q.cols()) q = std::move(f.q);
-    return std::move(f.r);
+    if (f.rank() == q.cols()) f.q = {};
+    return f;
 }
 
 template <class T>
@@ -211,7 +212,7 @@ double spectral_norm(ConstView<T> c) {
 #define H2_INSTANTIATE(T)                                              \
     template QR<T> truncated_qr(ConstView<T>, double, List<Index>*);   \
     template Matrix<T> condense(ConstView<T>, double);                 \
-    template Matrix<T> extend_range(Matrix<T>&, ConstView<T>, double); \
+    template QR<T> extended_range(ConstView<T>, ConstView<T>, double); \
     template QR<T> qr(ConstView<T>);                                   \
     template QR<T> truncated_svd(ConstView<T>, double);                \
     template double spectral_norm(ConstView<T>);

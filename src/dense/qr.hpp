@@ -24,10 +24,18 @@ QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots = nullptr);
 template <class T>
 Matrix<T> condense(ConstView<T> b, double tau);
 
-/// Appends columns to the orthonormal Q until ‖C − Q Qᴴ C‖_F ≤ tau, up to rounding, and returns Qᴴ C.
-/// The columns that Q has on entry do not change. On failure Q is as it was.
+/// Appends columns to the orthonormal Q until ‖C − Q Qᴴ C‖_F ≤ tau, up to rounding. Returns the longer Q,
+/// which is empty if Q needs no more columns, and Qᴴ C.
 template <class T>
-Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau);
+QR<T> extended_range(ConstView<T> q, ConstView<T> c, double tau);
+
+/// The same in place. Returns Qᴴ C. On failure Q is as it was.
+template <class T>
+Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau) {
+    QR<T> f = extended_range<T>(q, c, tau);
+    if (f.rank() > 0) q = std::move(f.q);
+    return std::move(f.r);
+}
 
 /// C = Q R up to rounding in each column, however the columns are scaled. R need not be square or triangular.
 template <class T>

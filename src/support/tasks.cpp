@@ -67,6 +67,8 @@ int Team::size() {
     return size;
 }
 
+bool Team::measured() { return current != nullptr && current->team->measured_; }
+
 bool Team::on_calling_thread() { return current == nullptr || working_for != current->team; }
 
 /// The tasks of one fork, and what they leave for the join.

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <optional>
 
 #include "support/types.hpp"
@@ -37,6 +38,8 @@ public:
     /// How many threads the work should be cut for. It is 1 outside any call, and inside the host's parallel
     /// region.
     static int size();
+    /// Whether the present call takes a profile.
+    static bool measured();
     /// Whether this is the thread that made the call, on which callbacks must run.
     static bool on_calling_thread();
 
@@ -73,6 +76,18 @@ void parallel_for(Index count, const Task& task, bool worthwhile = true) {
         return Team::fork_join(
             count, [](const void* closure, Index i) { (*static_cast<const Task*>(closure))(i); }, &task);
     for (Index i = 0; i < count; ++i) task(i);
+}
+
+/// The same for tasks that are too small for a fork each: one task for each thread takes them in turns. Which
+/// exception is passed on is left to chance.
+template <class Task>
+void share_out(Index count, const Task& task, bool worthwhile = true) {
+    if (count <= 1 || !worthwhile || Team::size() == 1 || Team::measured())
+        return parallel_for(count, task, worthwhile);
+    std::atomic<Index> next = 0;
+    parallel_for(std::min<Index>(count, Team::size()), [&](Index /*thread*/) {
+        for (Index i = next++; i < count; i = next++) task(i);
+    });
 }
 
 /// Runs `body` on the calling thread, and keeps the other threads awake for the many small forks that it

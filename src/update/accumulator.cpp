@@ -66,28 +66,41 @@ Matrix<T> Accumulator<T>::to_dense(const Frame<T>& frame, Window& window) {
     return d;
 }
 
-/// Minus the pending products of two leaves, as a core.
+template <class T>
+void Accumulator<T>::multiply_one_level() {
+    if (pending_.empty()) return;
+    if (!t_->is_leaf() || !s_->is_leaf()) {
+        sons_.reserve(Index{t_->parts()} * s_->parts());
+        for (int i = 0; i < t_->parts(); ++i)
+            for (int j = 0; j < s_->parts(); ++j)
+                split_pairs_into(sons_.emplace_back(t_->part(i), s_->part(j)), i, j);
+    } else if (!split_to_dense_pairs().empty()) {
+        fill_ = Matrix<T>::zero(t_->size, s_->size);
+        subtract_dense_pairs(fill_, Window::whole(*t_));
+    }
+    pending_ = {};
+}
+
+template <class T>
+void Accumulator<T>::multiply_out() {
+    multiply_one_level();
+    for (Accumulator& son : sons_) son.multiply_out();
+}
+
+/// The fill of two leaves, as a core.
 template <class T>
 Matrix<T> Accumulator<T>::resolve_leaves(const Frame<T>& frame) {
-    if (split_to_dense_pairs().empty()) return {};
-    const Matrix<T> d = Matrix<T>::zero(t_->size, s_->size);
-    subtract_dense_pairs(d, Window::whole(*t_));
-    const Matrix<T> left = extend(frame.v, *t_, d, frame.tau);
+    const Matrix<T> left = extend(frame.v, *t_, std::exchange(fill_, {}), frame.tau);
     return Matrix<T>(adj(extend(frame.w, *s_, adj(left), frame.tau)));
 }
 
-/// Minus the pending products, as a core, by way of temporary sons.
+/// The temporary sons, as a core.
 template <class T>
-Matrix<T> Accumulator<T>::resolve_sons(const Frame<T>& frame) const {
+Matrix<T> Accumulator<T>::resolve_sons(const Frame<T>& frame) {
     const Cluster &t = *t_, &s = *s_;
     List<Matrix<T>> cores;
-    cores.reserve(Index{t.parts()} * s.parts());
-    for (int i = 0; i < t.parts(); ++i)
-        for (int j = 0; j < s.parts(); ++j) {
-            Accumulator son(t.part(i), s.part(j));
-            split_pairs_into(son, i, j);
-            cores.push_back(son.resolve(frame));
-        }
+    cores.reserve(sons_.size());
+    for (Accumulator& son : std::exchange(sons_, {})) cores.push_back(son.resolve(frame));
     if (std::all_of(cores.begin(), cores.end(), [](const Matrix<T>& c) { return c.empty(); })) return {};
 
     // Only now are the sons' ranks known. A leaf repeats itself, so its coordinates are those of its own
@@ -106,8 +119,8 @@ Matrix<T> Accumulator<T>::resolve_sons(const Frame<T>& frame) const {
 
 template <class T>
 Matrix<T> Accumulator<T>::resolve(const Frame<T>& frame) {
-    Matrix<T> c;
-    if (!pending_.empty()) c = t_->is_leaf() && s_->is_leaf() ? resolve_leaves(frame) : resolve_sons(frame);
+    multiply_one_level();
+    Matrix<T> c = !fill_.empty() ? resolve_leaves(frame) : !sons_.empty() ? resolve_sons(frame) : Matrix<T>();
     if (origin_.kind) accumulate(c, 1, frame.source.coupling(origin_));
     accumulate(c, -1, std::move(m_));
     return c;

@@ -18,6 +18,7 @@ struct Frame {
 template <class T>
 class Accumulator {
 public:
+    Accumulator() = default;
     Accumulator(const Cluster& t, const Cluster& s, Origin<T> origin = {})
         : t_(&t), s_(&s), origin_(origin) {}
 
@@ -45,6 +46,9 @@ public:
     /// The accumulator is used up.
     Matrix<T> to_dense(const Frame<T>& frame, Window& window);
 
+    /// For a far block: does ahead of resolve() the part of its work that needs no basis.
+    void multiply_out();
+
     /// For a far block: C such that it is V_t C W_sᴴ, after extending both bases to hold the pending
     /// products. The accumulator is used up.
     Matrix<T> resolve(const Frame<T>& frame);
@@ -57,13 +61,18 @@ private:
     void split_pairs_into(Accumulator& son, int i, int j) const;
     Window split_to_dense_pairs();
     void subtract_dense_pairs(View<T> d, const Window& window) const;
+    void multiply_one_level();
     Matrix<T> resolve_leaves(const Frame<T>& frame);
-    Matrix<T> resolve_sons(const Frame<T>& frame) const;
+    Matrix<T> resolve_sons(const Frame<T>& frame);
 
-    const Cluster *t_, *s_;
+    const Cluster *t_ = nullptr, *s_ = nullptr;
     Origin<T> origin_;
     Matrix<T> m_;
     List<Pair> pending_;
+    /// Once multiplied out, minus the pending products: as entries for two leaves, otherwise as temporary
+    /// sons.
+    Matrix<T> fill_;
+    List<Accumulator> sons_;
 };
 
 }  // namespace h2

@@ -21,6 +21,8 @@ class Source {
 public:
     virtual ~Source() = default;
 
+    /// Whether it has no far blocks, and needs no bases.
+    virtual bool is_sparse() const { return false; }
     virtual Origin<T> root() const = 0;
     /// The block t.part(i) × s.part(j) of the near block `father`.
     virtual Origin<T> son(const Origin<T>& father, const Cluster& t, const Cluster& s, int i,

@@ -13,6 +13,7 @@ public:
     /// `adjoint` is Aᴴ, whose rows are the columns of A. Cost: one pass over its pattern.
     SparseSource(const SparseMatrix<T>& adjoint, const double* row_scale, const double* col_scale);
 
+    bool is_sparse() const override { return true; }
     Origin<T> root() const override;
     Origin<T> son(const Origin<T>& father, const Cluster& t, const Cluster& s, int i, int j) const override;
     Window window(const Cluster& t, const Cluster& s) const override;
