@@ -86,6 +86,17 @@ h2_precompile(h2arith)
 
 include(capi/package/install.cmake)
 
+# A host project gets the Fortran module if it has enabled that language.
+if(PROJECT_IS_TOP_LEVEL)
+  include(CheckLanguage)
+  check_language(Fortran)
+endif()
+include(CMakeDependentOption)
+cmake_dependent_option(H2_BUILD_FORTRAN "Build the Fortran module" ON CMAKE_Fortran_COMPILER OFF)
+if(H2_BUILD_FORTRAN)
+  add_subdirectory(capi/fortran)
+endif()
+
 if((BUILD_TESTING OR H2_BUILD_BENCH) AND EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
   add_subdirectory(src/cli)
   add_subdirectory(bench)
