@@ -2,9 +2,9 @@
 # The project's Debian packages, and how the scripts get them. Source this file.
 
 build_packages=(g++ cmake ninja-build pkg-config libopenblas-dev liblapacke-dev libmetis-dev libhwy-dev zlib1g-dev)
-test_packages=(libcmocka-dev)
+test_packages=(libcmocka-dev gfortran python3 git dpkg-dev file)
 peer_packages=(libhmat-oss-dev libsuitesparse-dev)
-lint_packages=(libomp-dev clang-format clang-tidy shellcheck)
+lint_packages=(libomp-dev clang-format clang-tidy shellcheck flake8 mypy abigail-tools)
 
 # Installs those of the given packages that are missing, as root or through sudo without a password.
 # Otherwise prints the command to run, and fails.

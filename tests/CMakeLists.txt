@@ -44,11 +44,26 @@ h2_test_folder(data h2bench_problems)
 find_program(H2_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(python ${H2_TEST_PYTHON} -B)
 
+foreach(module interface.fortran interface.reference ci.abi ci.tidy)
+  string(REPLACE . _ name ${module})
+  add_test(NAME ${name} COMMAND ${python} -m unittest ${module} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+endforeach()
+
 # A test that runs the further arguments as the user of a moved install.
 function(h2_installed_test name)
   add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/installed/moved.sh ${PROJECT_BINARY_DIR} ${ARGN})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+  set_tests_properties(${name} PROPERTIES
+    LABELS installed SKIP_RETURN_CODE 77 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
 endfunction()
+
+set(ways pkg_config find_package fetch_content symbols debian)
+if(H2_BUILD_FORTRAN)
+  list(APPEND ways fortran)
+endif()
+foreach(way ${ways})
+  h2_installed_test(installed_${way} bash ${CMAKE_CURRENT_SOURCE_DIR}/installed/use.sh ${way} ${PROJECT_BINARY_DIR})
+endforeach()
+set_tests_properties(installed_fetch_content PROPERTIES COST 1000)  # It compiles the library, so it starts first.
 
 file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)
 foreach(page ${pages})

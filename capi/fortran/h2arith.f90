@@ -741,7 +741,9 @@ contains
     function h2_string(characters) result(text)
         character(kind=c_char), intent(in), target :: characters(*)
         character(:), allocatable :: text
-        call copy_string_at(c_loc(characters), text)
+        type(c_ptr) :: address
+        address = c_loc(characters)  ! As an argument, gfortran 12 would give it a hidden string length.
+        call copy_string_at(address, text)
     end function
 
     ! Not a function, since gfortran keeps the length of such a result in a variable that all threads share.
@@ -749,13 +751,16 @@ contains
         type(c_ptr), intent(in) :: address
         character(:), allocatable, intent(out) :: text
         character(kind=c_char), pointer :: characters(:)
-        integer :: length
+        integer :: i, length
         call c_f_pointer(address, characters, [huge(length)])
         length = 0
         do while (characters(length + 1) /= c_null_char)
             length = length + 1
         end do
-        text = transfer(characters(:length), repeat(' ', length))
+        allocate (character(length) :: text)
+        do i = 1, length
+            text(i:i) = characters(i)
+        end do
     end subroutine
 
     ! The address of an array, or NULL if it is absent.

@@ -6,7 +6,7 @@ The blocks of a page run from top to bottom in one folder, and each must succeed
 
     ```c, ```cpp, ```fortran  built with pkg-config and run, if it has a main program
     ```python                 run; a block without an import continues the Python block before it
-    ```console                each line that starts with "$ " runs in bash, with the lines it continues by "\\".
+    ```console                each line that starts with "$ " runs in bash, with those it continues by "\\".
                               The lines shown after it must be printed, in that order. Numbers and spacing may
                               differ, and "..." stands for any text.
     ```LANGUAGE NAME.EXT      only saved under that name, for the commands that follow

@@ -21,7 +21,8 @@ def bindings():
         if "bind(c" in suffix:
             declared = {argument: kind for kind, names in re.findall(r"(\S.*) :: (.*)", body)
                         for argument in re.findall(r"(\w+)(?:\(.*?\))?", names)}
-            yield (*(re.findall(r'name="(\w+)"', suffix) or [name]), result, re.findall(r"\w+", arguments), declared)
+            label = re.search(r'name="(\w+)"', suffix)
+            yield label[1] if label else name, result, re.findall(r"\w+", arguments), declared
 
 
 def declarations(c_type, is_complex):
@@ -43,7 +44,7 @@ class FortranModule(unittest.TestCase):
     def test_every_call_and_callback_is_public(self):
         names = {name for _, name, *_ in PROCEDURE.findall(SOURCE)}
         private = set(re.findall(r"\w+", " ".join(re.findall(r"private :: (.*)", SOURCE))))
-        self.assertEqual({*HEADER.calls, *HEADER.callbacks} - (names - private), set(), "missing from the module")
+        self.assertEqual({*HEADER.calls, *HEADER.callbacks} - (names - private), set(), "are missing")
 
     def test_constants_agree(self):
         constants = {name: int(value) for name, value in re.findall(r"(H2_\w+) = (-?\d+)", SOURCE)}

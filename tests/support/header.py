@@ -21,7 +21,8 @@ class Header:
         self.calls = signatures(r"H2_API ([\w *]+?)\s+(h2_\w+)\(([^)]*)\);", code)
         self.callbacks = signatures(r"typedef (\w+) \(\*(h2_\w+)\)\(([^)]*)\);", code)
         self.constants = {name: int(value) for name, value in re.findall(r"(H2_\w+) = (-?\d+)\s*[,}]", code)}
-        unread = set(re.findall(r"\b[hH]2_\w+", re.sub(r"struct \w+|H2_API|\w+_t\b", "", code))) - self.names()
+        named = re.findall(r"\b[hH]2_\w+", re.sub(r"struct \w+|H2_API|\w+_t\b", "", code))
+        unread = set(named) - self.names()
         assert not unread, f"{path} declares {unread} in a form that {__file__} cannot read"
 
     def names(self):
