@@ -1,0 +1,104 @@
+/* An H²-matrix as a sequential Mat. */
+#include "h2arith_petsc.h"
+
+static PetscErrorCode Product(Mat mat, int32_t op, Vec x, Vec y) {
+    h2_matrix_t* a;
+    const PetscScalar* in;
+    PetscScalar* out;
+    PetscInt m, n;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCall(VecGetLocalSize(x, &n));
+    PetscCall(VecGetLocalSize(y, &m));
+    PetscCall(VecGetArrayRead(x, &in));
+    PetscCall(VecGetArrayWrite(y, &out));
+    const h2_status_t status = h2_apply(a, op, 1, 1, in, n, 0, out, m);
+    PetscCall(VecRestoreArrayWrite(y, &out));
+    PetscCall(VecRestoreArrayRead(x, &in));
+    /* Infinities are how a failed preconditioner tells the KSP, so they must pass. */
+    if (status == H2_ERR_NOT_FINITE)
+        PetscCall(VecSetInf(y));
+    else
+        PetscCallH2Arith(status);
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Mult(Mat mat, Vec x, Vec y) { return Product(mat, H2_NO_TRANSPOSE, x, y); }
+
+static PetscErrorCode MultTranspose(Mat mat, Vec x, Vec y) { return Product(mat, H2_TRANSPOSE, x, y); }
+
+static PetscErrorCode GetDiagonal(Mat mat, Vec d) {
+    h2_matrix_t* a;
+    PetscScalar* values;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCall(VecGetArrayWrite(d, &values));
+    const h2_status_t status = h2_matrix_diagonal(a, values);
+    PetscCall(VecRestoreArrayWrite(d, &values));
+    PetscCallH2Arith(status);
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Scale(Mat mat, PetscScalar alpha) {
+    h2_matrix_t* a;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCallH2Arith(h2_matrix_scale(a, alpha));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Shift(Mat mat, PetscScalar shift) {
+    h2_matrix_t* a;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCallH2Arith(h2_matrix_add_diagonal(a, shift, NULL));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Destroy(Mat mat) {
+    h2_matrix_t* a;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    h2_matrix_destroy(a);
+    PetscFunctionReturn(0);
+}
+
+typedef void (*Operation)(void);
+
+PetscErrorCode MatCreateH2Arith(h2_matrix_t* a, Mat* mat) {
+    int64_t m, n;
+    int32_t scalar;
+
+    PetscFunctionBegin;
+    PetscCallH2Arith(h2_matrix_size(a, &m, &n));
+    PetscCallH2Arith(h2_matrix_scalar(a, &scalar));
+    PetscCheck(scalar == H2_REAL, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
+               "a is complex, but this PETSc is real");
+    PetscCall(MatCreateShell(PETSC_COMM_SELF, m, n, m, n, a, mat));
+    /* Shifts and multiples go into the handle, not around it, so that the factorization sees them. */
+    PetscCall(MatShellSetManageScalingShifts(*mat));
+    PetscCall(MatShellSetOperation(*mat, MATOP_SCALE, (Operation)Scale));
+    PetscCall(MatShellSetOperation(*mat, MATOP_SHIFT, (Operation)Shift));
+    PetscCall(MatShellSetOperation(*mat, MATOP_MULT, (Operation)Mult));
+    PetscCall(MatShellSetOperation(*mat, MATOP_MULT_TRANSPOSE, (Operation)MultTranspose));
+    PetscCall(MatShellSetOperation(*mat, MATOP_GET_DIAGONAL, (Operation)GetDiagonal));
+    PetscCall(MatShellSetOperation(*mat, MATOP_DESTROY, (Operation)Destroy));
+    PetscFunctionReturn(0);
+}
+
+PetscErrorCode MatH2ArithGetMatrix(Mat mat, const h2_matrix_t** a) {
+    Operation mult = NULL;
+    PetscBool shell;
+
+    PetscFunctionBegin;
+    *a = NULL;
+    PetscCall(PetscObjectTypeCompare((PetscObject)mat, MATSHELL, &shell));
+    if (shell) PetscCall(MatShellGetOperation(mat, MATOP_MULT, &mult));
+    if (mult == (Operation)Mult) PetscCall(MatShellGetContext(mat, (void*)a));
+    PetscFunctionReturn(0);
+}

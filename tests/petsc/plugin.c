@@ -1,0 +1,325 @@
+/* The preconditioner on one rank, through PETSc's interface. PETSc's own products are the truth. */
+#include <h2arith_petsc.h>
+#include <petscksp.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+#define ok(call) assert_int_equal(call, 0)
+#define assert_error(call, code, words)                                \
+    do {                                                               \
+        char message[1024] = "";                                       \
+        ok(PetscPushErrorHandler(keep_message, message));              \
+        const PetscErrorCode error = (call);                           \
+        ok(PetscPopErrorHandler());                                    \
+        assert_int_equal(error, code);                                 \
+        if (!strstr(message, words)) fail_msg("message: %s", message); \
+    } while (0)
+
+enum { m = 24, n = m * m };
+
+static PetscErrorCode keep_message(MPI_Comm comm, int line, const char* function, const char* file,
+                                   PetscErrorCode code, PetscErrorType type, const char* message,
+                                   void* kept) {
+    (void)comm, (void)line, (void)function, (void)file;
+    if (type == PETSC_ERROR_INITIAL) (void)PetscStrncpy(kept, message, 1024);
+    return code;
+}
+
+static double points[n][2];
+
+static void assemble(Mat a) {
+    ok(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
+    ok(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
+}
+
+/* Five points, which `wind` makes unsymmetric. */
+static Mat grid_matrix(double wind) {
+    Mat a;
+    ok(MatCreate(PETSC_COMM_SELF, &a));
+    ok(MatSetSizes(a, n, n, n, n));
+    ok(MatSetBlockSize(a, 2));
+    ok(MatSetType(a, MATSEQAIJ));
+    ok(MatSeqAIJSetPreallocation(a, 5, NULL));
+    ok(MatSetOption(a, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
+    for (PetscInt i = 0; i < n; ++i) {
+        ok(MatSetValue(a, i, i, 4 + wind, INSERT_VALUES));
+        if (i % m > 0) ok(MatSetValue(a, i, i - 1, -1 - wind, INSERT_VALUES));
+        if (i % m < m - 1) ok(MatSetValue(a, i, i + 1, -1, INSERT_VALUES));
+        if (i >= m) ok(MatSetValue(a, i, i - m, -1, INSERT_VALUES));
+        if (i < n - m) ok(MatSetValue(a, i, i + m, -1, INSERT_VALUES));
+    }
+    assemble(a);
+    return a;
+}
+
+typedef struct {
+    Mat a;
+    KSP ksp;
+    PC pc;
+    Vec truth, b, x;
+} System;
+
+/* Takes over `a`. A single application of the preconditioner has to solve the system. */
+static System system_for(Mat a, const char* options) {
+    System s = {.a = a};
+    ok(MatCreateVecs(a, &s.x, &s.b));
+    ok(VecDuplicate(s.x, &s.truth));
+    ok(VecSetRandom(s.truth, NULL));
+    ok(KSPCreate(PETSC_COMM_SELF, &s.ksp));
+    ok(KSPSetOperators(s.ksp, a, a));
+    ok(KSPGetPC(s.ksp, &s.pc));
+    ok(PetscOptionsClear(NULL));
+    ok(PetscOptionsInsertString(NULL, "-ksp_type preonly -pc_type h2arith -pc_h2arith_tolerance 1e-11"));
+    ok(PetscOptionsInsertString(NULL, options));
+    ok(KSPSetFromOptions(s.ksp));
+    return s;
+}
+
+static void destroy(System* s) {
+    ok(KSPDestroy(&s->ksp));
+    ok(MatDestroy(&s->a));
+    ok(VecDestroy(&s->truth));
+    ok(VecDestroy(&s->b));
+    ok(VecDestroy(&s->x));
+}
+
+static double error_of(const System* s) {
+    double error;
+    ok(VecAXPY(s->x, -1, s->truth));
+    ok(VecNorm(s->x, NORM_INFINITY, &error));
+    return error;
+}
+
+static KSPConvergedReason solve(const System* s) {
+    KSPConvergedReason reason;
+    ok(MatMult(s->a, s->truth, s->b));
+    ok(KSPSolve(s->ksp, s->b, s->x));
+    ok(KSPGetConvergedReason(s->ksp, &reason));
+    return reason;
+}
+
+static void assert_solves(const System* s) {
+    const KSPConvergedReason reason = solve(s);
+    if (reason <= 0) fail_msg("%s", KSPConvergedReasons[reason]);
+    const double error = error_of(s);
+    if (!(error < 1e-7)) fail_msg("error %g", error);
+}
+
+static void assert_view_has(const System* s, const char* words) {
+    char text[4096] = "";
+    FILE* file = tmpfile();
+    PetscViewer viewer;
+    ok(PetscViewerASCIIOpenWithFILE(PETSC_COMM_SELF, file, &viewer));
+    ok(PCView(s->pc, viewer));
+    ok(PetscViewerDestroy(&viewer));
+    rewind(file);
+    assert_true(fread(text, 1, sizeof text - 1, file) > 0);
+    ok(fclose(file));
+    if (!strstr(text, words)) fail_msg("\"%s\" is not in\n%s", words, text);
+}
+
+static void every_assembled_type_is_read(void** state) {
+    (void)state;
+    const MatType types[] = {MATSEQSBAIJ, MATSEQAIJ, MATSEQBAIJ, MATMPIAIJ, MATSEQDENSE, MATSEQSELL, MATNEST};
+    for (size_t k = 0; k < sizeof types / sizeof *types; ++k) {
+        Mat aij = grid_matrix(k == 0 ? 0 : 2), a;
+        if (k == 0) ok(MatSetOption(aij, MAT_SYMMETRIC, PETSC_TRUE));
+        if (strcmp(types[k], MATNEST) == 0)
+            ok(MatCreateNest(PETSC_COMM_SELF, 1, NULL, 1, NULL, &aij, &a));
+        else
+            ok(MatConvert(aij, types[k], MAT_INITIAL_MATRIX, &a));
+        ok(MatDestroy(&aij));
+        System s = system_for(a, "");
+        if (strcmp(types[k], MATSEQDENSE) == 0) ok(PCSetCoordinates(s.pc, 2, n, points[0]));
+        assert_solves(&s);
+        assert_view_has(&s, k == 0 ? "Cholesky factor: 576 rows" : "LU factor: 576 rows");
+        destroy(&s);
+    }
+}
+
+static void a_dense_matrix_needs_no_coordinates(void** state) {
+    (void)state;
+    Mat a;
+    ok(MatCreateSeqDense(PETSC_COMM_SELF, n, n, NULL, &a));
+    for (PetscInt i = 0; i < n; ++i)
+        for (PetscInt j = 0; j < n; ++j) ok(MatSetValue(a, i, j, 1 / (i - j + 0.3), INSERT_VALUES));
+    assemble(a);
+    System s = system_for(a, "");
+    assert_solves(&s);
+    const h2_factor_t* factor;
+    int64_t bytes;
+    ok(PCH2ArithGetFactor(s.pc, &factor));
+    ok(h2_factor_bytes(factor, &bytes));
+    assert_true(bytes < 8 * n * n / 2);
+    destroy(&s);
+}
+
+static void transposes_halves_and_blocks_are_applied(void** state) {
+    (void)state;
+    System s = system_for(grid_matrix(2), "");
+    ok(MatMultTranspose(s.a, s.truth, s.b));
+    ok(KSPSolveTranspose(s.ksp, s.b, s.x));
+    assert_true(error_of(&s) < 1e-7);
+
+    ok(MatMult(s.a, s.truth, s.x));
+    ok(PCApplySymmetricLeft(s.pc, s.x, s.b));
+    ok(PCApplySymmetricRight(s.pc, s.b, s.x));
+    assert_true(error_of(&s) < 1e-7);
+
+    Mat truth, b, x;
+    double error, room[3 * (n + 5)];
+    ok(MatCreateSeqDense(PETSC_COMM_SELF, n, 3, NULL, &truth));
+    ok(MatSetRandom(truth, NULL));
+    ok(MatMatMult(s.a, truth, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &b));
+    ok(MatCreateSeqDense(PETSC_COMM_SELF, n, 3, room, &x));
+    ok(MatDenseSetLDA(x, n + 5));
+    ok(KSPMatSolve(s.ksp, b, x));
+    ok(MatAXPY(x, -1, truth, SAME_NONZERO_PATTERN));
+    ok(MatNorm(x, NORM_INFINITY, &error));
+    assert_true(error < 1e-7);
+    ok(MatDestroy(&truth) || MatDestroy(&b) || MatDestroy(&x));
+    destroy(&s);
+}
+
+static void only_what_has_changed_is_set_up_again(void** state) {
+    (void)state;
+    System s = system_for(grid_matrix(0), "-pc_h2arith_eta 3 -pc_h2arith_leaf_size 16 -pc_h2arith_threads 2");
+    assert_solves(&s);
+    ok(KSPSetFromOptions(s.ksp));
+    assert_solves(&s);
+    assert_view_has(&s, "threads 2\n    eta 3.\n    leaf size 16\n    factorizations 1, cluster trees 1");
+
+    ok(MatShift(s.a, -0.3)); /* indefinite */
+    assert_solves(&s);
+    assert_view_has(&s, "factorizations 2, cluster trees 1\n    LU factor");
+
+    ok(MatSetValue(s.a, 0, n - 1, 2, INSERT_VALUES));
+    assemble(s.a);
+    assert_solves(&s);
+    assert_view_has(&s, "factorizations 3, cluster trees 2");
+
+    ok(PCSetCoordinates(s.pc, 4, n / 2, points[0])); /* a point for each block of two rows */
+    assert_solves(&s);
+    assert_view_has(&s, "coordinates in 4 dimensions\n    factorizations 4, cluster trees 3");
+
+    ok(PCH2ArithSetTolerance(s.pc, 1e-2));
+    assert_true(solve(&s) > 0 && error_of(&s) > 1e-7);
+
+    ok(KSPReset(s.ksp));
+    ok(KSPSetOperators(s.ksp, s.a, s.a));
+    ok(PCH2ArithSetTolerance(s.pc, 1e-11));
+    assert_solves(&s);
+    destroy(&s);
+}
+
+static void assert_fails(const System* s, PCFailedReason expected) {
+    PCFailedReason reason;
+    assert_int_equal(solve(s), KSP_DIVERGED_PC_FAILED);
+    ok(PCGetFailedReason(s->pc, &reason));
+    assert_int_equal(reason, expected);
+    assert_view_has(s, "failed: h2_");
+}
+
+static void a_bad_matrix_is_a_reason_and_the_next_one_works(void** state) {
+    (void)state;
+    System s = system_for(grid_matrix(0), "");
+    ok(PCH2ArithSetFactorization(s.pc, PC_H2ARITH_CHOLESKY));
+    ok(MatScale(s.a, -1));
+    assert_fails(&s, PC_FACTOR_NUMERIC_ZEROPIVOT);
+    ok(PCH2ArithSetFactorization(s.pc, PC_H2ARITH_AUTO));
+    ok(MatScale(s.a, 2));
+    assert_solves(&s);
+
+    const PetscInt row = 7;
+    ok(MatZeroRows(s.a, 1, &row, 0, NULL, NULL));
+    assert_fails(&s, PC_FACTOR_NUMERIC_ZEROPIVOT);
+    ok(MatSetValue(s.a, row, row, INFINITY, INSERT_VALUES));
+    assemble(s.a);
+    assert_fails(&s, PC_FACTOR_OTHER);
+    ok(MatSetValue(s.a, row, row, 1, INSERT_VALUES));
+    assemble(s.a);
+    assert_solves(&s);
+    destroy(&s);
+
+    s = system_for(grid_matrix(0), "-ksp_type gmres");
+    ok(MatZeroEntries(s.a));
+    ok(MatSetValue(s.a, 0, 0, 1, INSERT_VALUES));
+    assemble(s.a);
+    assert_fails(&s, PC_FACTOR_NUMERIC_ZEROPIVOT);
+    destroy(&s);
+}
+
+static void a_bad_matrix_is_an_error_on_request(void** state) {
+    (void)state;
+    System s = system_for(grid_matrix(0), "-ksp_error_if_not_converged -pc_h2arith_factorization cholesky");
+    ok(MatScale(s.a, -1));
+    assert_error(KSPSetUp(s.ksp), PETSC_ERR_MAT_CH_ZRPVT, "h2_cholesky");
+    destroy(&s);
+}
+
+static void misuse_is_an_error(void** state) {
+    (void)state;
+    System s = system_for(grid_matrix(0), "");
+    assert_error(PCH2ArithSetTolerance(s.pc, 2), PETSC_ERR_ARG_WRONG, "tolerance is 2");
+    assert_solves(&s);
+    ok(PCSetCoordinates(s.pc, 2, n - 1, points[0]));
+    assert_error(PCSetUp(s.pc), PETSC_ERR_ARG_SIZ, "575 points for 576 rows");
+
+    Mat shell;
+    ok(MatCreateShell(PETSC_COMM_SELF, n, n, n, n, NULL, &shell));
+    ok(KSPSetOperators(s.ksp, shell, shell));
+    assert_error(PCSetUp(s.pc), PETSC_ERR_SUP, "assembled Pmat");
+    ok(MatDestroy(&shell));
+    destroy(&s);
+}
+
+static void a_wrapped_matrix_is_factored_with_its_shifts(void** state) {
+    (void)state;
+    h2_tree_t* tree;
+    h2_matrix_t* kernel;
+    Mat a;
+    ok(h2_tree_from_points(n, 2, points[0], NULL, &tree));
+    ok(h2_matrix_from_kernel(tree, tree, H2_KERNEL_EXPONENTIAL, 3, 1, NULL, &kernel));
+    h2_tree_destroy(tree);
+    ok(MatCreateH2Arith(kernel, &a));
+    System s = system_for(a, "");
+    assert_solves(&s);
+    ok(MatScale(a, 3));
+    ok(MatShift(a, 1));
+    assert_solves(&s);
+
+    double least, most;
+    ok(MatGetDiagonal(a, s.x));
+    ok(VecMin(s.x, NULL, &least) || VecMax(s.x, NULL, &most));
+    assert_true(least == 7 && most == 7);
+    ok(MatMultTranspose(a, s.truth, s.b));
+    ok(PCApply(s.pc, s.b, s.x));
+    assert_true(error_of(&s) < 1e-7);
+    destroy(&s);
+}
+
+int main(int argc, char** argv) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_assembled_type_is_read),
+        cmocka_unit_test(a_dense_matrix_needs_no_coordinates),
+        cmocka_unit_test(transposes_halves_and_blocks_are_applied),
+        cmocka_unit_test(only_what_has_changed_is_set_up_again),
+        cmocka_unit_test(a_bad_matrix_is_a_reason_and_the_next_one_works),
+        cmocka_unit_test(a_bad_matrix_is_an_error_on_request),
+        cmocka_unit_test(misuse_is_an_error),
+        cmocka_unit_test(a_wrapped_matrix_is_factored_with_its_shifts),
+    };
+    for (int i = 0; i < n; ++i) {
+        const div_t cell = div(i, m);
+        points[i][0] = cell.rem, points[i][1] = cell.quot;
+    }
+    PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+    PetscCall(PCH2ArithRegister());
+    const int failures = cmocka_run_group_tests(tests, NULL, NULL);
+    PetscCall(PetscFinalize());
+    return failures;
+}
