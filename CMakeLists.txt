@@ -4,6 +4,7 @@ project(h2arith VERSION 1.0.0 DESCRIPTION "H2-matrix arithmetic with a C interfa
 include(GNUInstallDirs)
 option(H2_WERROR "Treat warnings as errors" OFF)
 option(H2_BUILD_BENCH "Build the benchmark" OFF)
+option(H2_BUILD_PETSC "Build the PETSc plug-in" OFF)
 option(H2_PRECOMPILE "Precompile the standard headers" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -85,6 +86,10 @@ h2_precompile(h2arith_core)
 h2_precompile(h2arith)
 
 include(capi/package/install.cmake)
+add_subdirectory(capi/python)
+if(H2_BUILD_PETSC)
+  add_subdirectory(capi/petsc)
+endif()
 
 # A host project gets the Fortran module if it has enabled that language.
 if(PROJECT_IS_TOP_LEVEL)

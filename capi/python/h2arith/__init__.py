@@ -1,0 +1,18 @@
+"""H²-matrix arithmetic on NumPy arrays and SciPy's linear operators."""
+
+from ._errors import (ArgumentError, Error, FileError, FormatError, InternalError, NoConvergenceError,
+                      NotFiniteError, NotPositiveError, NotSymmetricError, OutOfMemoryError, SingularError)
+from ._factor import Factor, Triangle, cholesky, lu
+from ._iteration import Solution, cg, gmres
+from ._library import library_path, version
+from ._matrix import Block, Matrix, Transposed
+from ._options import Options, Profile, last_profile
+from ._tree import Tree
+
+__version__ = version
+__all__ = [
+    "ArgumentError", "Block", "Error", "Factor", "FileError", "FormatError", "InternalError", "Matrix",
+    "NoConvergenceError", "NotFiniteError", "NotPositiveError", "NotSymmetricError", "Options",
+    "OutOfMemoryError", "Profile", "SingularError", "Solution", "Transposed", "Tree", "Triangle", "cg",
+    "cholesky", "gmres", "last_profile", "library_path", "lu",
+]

@@ -1,0 +1,68 @@
+"""Cluster trees."""
+
+from ctypes import c_int64
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, Indices, coordinates, csr
+from ._calls import Handle, call, query
+from ._errors import ArgumentError
+from ._options import Options, chosen, make
+
+
+class Tree:
+    """A hierarchy of clusters of indices, which never changes. Matrices that are combined share their trees.
+
+    `points` holds the coordinates that it was built from, one point in each row, or None.
+    """
+
+    def __init__(self, handle: Handle, points: Array | None = None) -> None:
+        """Use from_points or from_graph."""
+        self._handle = handle
+        self.points = points
+
+    @classmethod
+    def from_points(cls, points: ArrayLike, *, options: Options | None = None) -> "Tree":
+        """For kernel and boundary-element matrices. `points` has shape (n, dimension) or (n,)."""
+        x = coordinates(points)
+        return cls(make("tree", "tree_from_points", *x.shape, x, chosen(None, options)), x)
+
+    @classmethod
+    def from_graph(cls, a: Any, points: ArrayLike | None = None, *, options: Options | None = None) -> "Tree":
+        """For sparse matrices: dissects the pattern of `a`. Coordinates make that faster."""
+        pattern = csr(a)
+        x = None if points is None else coordinates(points)
+        if x is not None and len(x) != pattern.n:
+            raise ArgumentError(f"there are {len(x)} points, but a has {pattern.n} rows")
+        return cls(make("tree", "tree_from_graph" + pattern.suffix, pattern.n, pattern.row_start,
+                        pattern.columns, 0 if x is None else x.shape[1], x, chosen(None, options)), x)
+
+    def __len__(self) -> int:
+        return int(query(c_int64, "tree_size", self._handle))
+
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self)} indices>"
+
+    def __deepcopy__(self, _memo: object) -> "Tree":
+        return self
+
+    @property
+    def order(self) -> Indices:
+        """All indices, in the order in which every cluster is contiguous."""
+        order = np.empty(len(self), np.int64)
+        call("tree_order", self._handle, order, None)
+        return order
+
+
+TreeLike = Tree | ArrayLike
+
+
+def tree_pair(rows: TreeLike, columns: TreeLike | None, options: Options) -> tuple[Tree, Tree]:
+    """Clusters what is given as points. Without `columns`, the rows serve for both."""
+    def tree(given: TreeLike) -> Tree:
+        return given if isinstance(given, Tree) else Tree.from_points(given, options=options)
+
+    first = tree(rows)
+    return first, first if columns is None or columns is rows else tree(columns)
