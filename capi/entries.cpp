@@ -32,7 +32,7 @@ Typed<AnyMatrix> from_callback(const h2_tree_t* row_handle, const h2_tree_t* col
             "H2_GENERAL");
     require_one_space(*rows, *cols);
     const Partition partition(rows, symmetry == Symmetry::general ? cols : rows, options);
-    CallbackEntries<T> entries(partition, symmetry, options.index_base, callback, user);
+    CallbackEntries<T> entries(partition, symmetry, callback, user, options);
     return AnyMatrix<T>(from_entries(entries, options));
 }
 

@@ -1,6 +1,7 @@
 #include "assemble/accuracy.hpp"
 
 #include "dense/entrywise.hpp"
+#include "support/large_vector.hpp"
 
 namespace h2 {
 namespace {
@@ -17,12 +18,13 @@ List<std::int32_t> spread(const ClusterTree& tree, Index count, Random& random) 
 }
 
 template <class T>
-std::vector<double> diagonal_moduli(const Layout<T>& layout, Index n) {
-    std::vector<double> d(n);
-    for (const BlockList<T>& blocks : layout.dense)
-        for (const Block<T>* b : blocks)
-            if (b->t->id == b->s->id)
-                for (Index i = 0; i < b->entries.rows(); ++i) d[b->t->begin + i] = std::abs(b->entries(i, i));
+std::vector<double> diagonal_moduli(const Layout<T>& layout, const ClusterTree& tree) {
+    std::vector<double> d = large_vector<double>(tree.size());
+    Sweep(tree).across([&](const Cluster& t) {
+        for (const Block<T>* b : layout.blocks(t, BlockKind::dense))
+            if (b->s->id == t.id)
+                for (Index i = 0; i < b->entries.rows(); ++i) d[t.begin + i] = std::abs(b->entries(i, i));
+    });
     return d;
 }
 
@@ -34,8 +36,8 @@ std::vector<double> skews(Entries<T>& a, const std::vector<double>& diagonal) {
     if (a.is_symmetric()) return skew;
     Random random;
     const List<std::int32_t> others = spread(tree, 8, random);
-    for (const Cluster& t : tree.clusters) {
-        if (!t.is_leaf()) continue;
+    Sweep(tree, a.is_concurrent()).across([&](const Cluster& t) {
+        if (!t.is_leaf()) return;
         const List<std::int32_t> own = positions_of(t);
         const Matrix<T> rows = a(own, others), cols = a(others, own);
         for (Index i = 0; i < t.size; ++i) {
@@ -45,7 +47,7 @@ std::vector<double> skews(Entries<T>& a, const std::vector<double>& diagonal) {
                     logs += std::log(std::abs(rows(i, j))) - std::log(std::abs(cols(j, i))), ++terms;
             if (terms > 0 && diagonal[own[i]] > 0) skew[own[i]] = std::exp(logs / terms / 2);
         }
-    }
+    });
     return skew;
 }
 
@@ -56,12 +58,13 @@ double invert(std::vector<double>& sizes) {
     return top;
 }
 
-/// Calls f(block, its rows, its columns) for each dense block with entries.
+/// Calls f(block, its rows, its columns) for each dense block with entries, in tasks.
 template <class T, class F>
-void for_each_dense(const Layout<T>& layout, const F& f) {
-    for (const BlockList<T>& blocks : layout.dense)
-        for (const Block<T>* b : blocks)
-            if (!b->entries.empty()) f(b->entries, positions_of(*b->t), positions_of(*b->s));
+void for_each_dense(const Layout<T>& layout, const ClusterTree& tree, const F& f) {
+    Sweep(tree).across([&](const Cluster& t) {
+        for (const Block<T>* b : layout.blocks(t, BlockKind::dense))
+            if (!b->entries.empty()) f(b->entries, positions_of(t), positions_of(*b->s));
+    });
 }
 
 }  // namespace
@@ -88,7 +91,8 @@ template <class T>
 double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
     constexpr double wide = 8, dominated = 1e3;
     if (!a.partition().is_square()) return largest;
-    const std::vector<double> diagonal = diagonal_moduli(layout, a.partition().rows().size());
+    const ClusterTree& tree = a.partition().rows();
+    const std::vector<double> diagonal = diagonal_moduli(layout, tree);
     const double top = std::ranges::max(diagonal);
     if (std::ranges::none_of(diagonal, [&](double d) { return d > 0 && wide * d < top; })) return largest;
 
@@ -101,14 +105,14 @@ double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
     const double level = invert(weights[row_side]) * invert(weights[col_side]);
 
     // A diagonal that is small against the entries beside it says nothing of the size of the rows.
-    bool telling = level < 1e280;
-    for_each_dense(layout, [&](const Matrix<T>& block, Selection rows, Selection cols) {
+    std::atomic<bool> telling = level < 1e280;
+    for_each_dense(layout, tree, [&](const Matrix<T>& block, Selection rows, Selection cols) {
         const Matrix<T> weighted = block.clone();
         apply_weights<T>(weighted, weights, rows, cols);
-        telling = telling && norm<T>(weighted) <= dominated * level * static_cast<double>(block.rows());
+        if (!(norm<T>(weighted) <= dominated * level * static_cast<double>(block.rows()))) telling = false;
     });
     if (!telling) return largest;
-    for_each_dense(layout, [&](View<T> block, Selection rows, Selection cols) {
+    for_each_dense(layout, tree, [&](View<T> block, Selection rows, Selection cols) {
         apply_weights(block, weights, rows, cols);
     });
     a.set_weights(std::move(weights));

@@ -9,7 +9,7 @@ Matrix<T> Entries<T>::operator()(Selection rows, Selection cols) {
     Matrix<T> block(length(rows), length(cols));
     if (block.empty()) return block;
     fill(rows, cols, block);
-    count_ += block.size();
+    counters_[(rows.size() < cols.size() ? rows : cols)[0] / 128 % counters_.size()].entries += block.size();
     if (!weights_[row_side].empty()) apply_weights<T>(block, weights_, rows, cols);
     return block;
 }
@@ -49,12 +49,17 @@ void CallbackEntries<T>::fill(Selection rows, Selection cols, View<T> block) con
         return list;
     };
     const List<Index> is = indices(row_side, rows), js = indices(col_side, cols);
-    const std::int32_t code = callback_(user_, length(is), is.data(), length(js), js.data(),
-                                        reinterpret_cast<double*>(block.data()), block.ld());
-    if (code != 0)
-        fail(Status::callback, "the entries callback returned ", code, " for the ", is.size(), " by ",
-             js.size(), " block that starts with row ", is[0], " and column ", js[0]);
-    this->require_finite(rows, cols, block);
+    if (!failed_) {
+        const std::int32_t code = callback_(user_, length(is), is.data(), length(js), js.data(),
+                                            reinterpret_cast<double*>(block.data()), block.ld());
+        if (code == 0) return this->require_finite(rows, cols, block);
+        const std::scoped_lock lock(failure_mutex_);
+        if (!failed_) failure_ = {code, length(is), length(js), is[0], js[0]};
+        failed_ = true;
+    }
+    fail(Status::callback, "the entries callback returned ", failure_.code, " for the ", failure_.rows,
+         " by ", failure_.cols, " block that starts with row ", failure_.first_row, " and column ",
+         failure_.first_col);
 }
 
 #define H2_INSTANTIATE(T)              \

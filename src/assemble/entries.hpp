@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <atomic>
+#include <mutex>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -50,6 +52,8 @@ public:
     bool is_symmetric() const { return symmetry_ != Symmetry::general; }
     /// Whether the symmetry is certain, and the entries are those of an analytic function away from r = 0.
     virtual bool is_trusted() const { return false; }
+    /// Whether tasks may ask for entries. If not, only the thread that made the call may.
+    virtual bool is_concurrent() const = 0;
 
     /// A(rows, cols), times the weights. Throws Status::not_finite for a NaN or an infinity.
     Matrix<T> operator()(Selection rows, Selection cols);
@@ -60,7 +64,11 @@ public:
     const Weights& weights() const { return weights_; }
 
     /// How many entries have been evaluated.
-    Index count() const { return count_; }
+    Index count() const {
+        return std::accumulate(counters_.begin(), counters_.end(), Index{0},
+                               [](Index sum, const Counter& c) { return sum + c.entries; });
+    }
+    void set_count(Index entries) { counters_[0].entries += entries - count(); }
     /// What the user calls a row or a column.
     Index user_index(Side side, Index position) const {
         return partition_.tree(side)->order[position] + index_base_;
@@ -73,10 +81,16 @@ private:
     /// Sets the contiguous block to A(rows, cols), or throws if that is not finite. Neither list is empty.
     virtual void fill(Selection rows, Selection cols, View<T> block) const = 0;
 
+    /// Tasks work on different positions, so they seldom share the cache line of one.
+    struct alignas(64) Counter {
+        std::atomic<Index> entries = 0;
+    };
+
     Partition partition_;
     Symmetry symmetry_;
-    Index index_base_, count_ = 0;
+    Index index_base_;
     Weights weights_;
+    std::array<Counter, 61> counters_;
 };
 
 /// block = diag(w_rows) block diag(w_cols), for the weights at these rows and columns.
@@ -86,19 +100,34 @@ void apply_weights(View<T> block, const Weights& weights, Selection rows, Select
 using EntriesCallback = std::int32_t (*)(void* user, Index m, const Index* rows, Index n,
                                          const Index* columns, double* block, Index ld);
 
-/// The entries that the user's function gives. If it fails, they throw Status::callback.
+/// The entries that the user's function gives. Once it has failed, it is not called again, and all requests
+/// throw Status::callback.
 template <class T>
 class CallbackEntries final : public Entries<T> {
 public:
-    CallbackEntries(Partition partition, Symmetry symmetry, Index index_base, EntriesCallback callback,
-                    void* user)
-        : Entries<T>(std::move(partition), symmetry, index_base), callback_(callback), user_(user) {}
+    CallbackEntries(Partition partition, Symmetry symmetry, EntriesCallback callback, void* user,
+                    const Options& options)
+        : Entries<T>(std::move(partition), symmetry, options.index_base),
+          callback_(callback),
+          user_(user),
+          concurrent_(options.concurrent_callbacks) {}
+
+    bool is_concurrent() const override { return concurrent_; }
 
 private:
+    struct Failure {
+        std::int32_t code;
+        Index rows, cols, first_row, first_col;
+    };
+
     void fill(Selection rows, Selection cols, View<T> block) const override;
 
     EntriesCallback callback_;
     void* user_;
+    bool concurrent_;
+    mutable std::atomic<bool> failed_ = false;
+    mutable Failure failure_{};  ///< the first, which is written before `failed_`
+    mutable std::mutex failure_mutex_;
 };
 
 }  // namespace h2

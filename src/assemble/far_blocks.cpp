@@ -15,21 +15,48 @@ bool is_common(Index cases, Index all) { return 256 * cases > all; }
 template <class T>
 class FarBlocks {
 public:
-    FarBlocks(const FarSource<T>& source, const Layout<T>& layout) : source_(source), layout_(layout) {
-        for (const Skeleton<T>& t : source.rows.skeletons) rough_[row_side].push_back(t.rough);
-        for (const Skeleton<T>& s : source.cols.skeletons) rough_[col_side].push_back(s.rough);
-    }
+    FarBlocks(const FarSource<T>& source, const Layout<T>& layout) : source_(source), layout_(layout) {}
 
     bool fill(const Options& options) {
-        Progress progress(options, "far blocks", length(layout_.far));
-        for (const BlockList<T>& blocks : layout_.far) {
-            couple(blocks);
+        const ClusterTree& tree = source_.a.partition().rows();
+        Progress progress(options, "far blocks", tree.cluster_count());
+        std::vector<Misses> by_row = large_vector<Misses>(tree.cluster_count());
+        Sweep(tree, source_.a.is_concurrent()).across([&](const Cluster& t) {
+            couple(layout_.blocks(t, BlockKind::far), by_row[t.id]);
             progress.advance(1);
-        }
+        });
+        progress.advance(0);
+        for (const Skeleton<T>& t : source_.rows.skeletons) rough_[row_side].push_back(t.rough);
+        for (const Skeleton<T>& s : source_.cols.skeletons) rough_[col_side].push_back(s.rough);
+        note(by_row);
+
+        const Index work = source_.a.count();
+        if (!repair(work)) return false;
+        if (!source_.a.is_trusted()) inspect(work, options);
+        return true;
+    }
+
+private:
+    struct Miss {
+        Block<T>* block;
+        bool gross;
+    };
+    using Misses = List<Miss>;
+
+    void note(const std::vector<Misses>& found) {
+        for (const Misses& misses : found)
+            for (const auto [b, gross] : misses) {
+                missed_.push_back(b);
+                if (gross) rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
+            }
+    }
+
+    /// Subdivides the blocks that missed, the latest first, unless that costs more than the `work` so far.
+    bool repair(Index work) {
+        constexpr Index at_once = 256;
         const bool incompressible =
             source_.rows.skeletons.front().given_up || source_.cols.skeletons.front().given_up;
-        const Index work = source_.a.count(),
-                    limit = work + std::max(work, incompressible ? many_entries : some_entries);
+        const Index limit = work + std::max(work, incompressible ? many_entries : some_entries);
         while (!missed_.empty()) {
             if (source_.a.count() > limit && incompressible)
                 fail(Status::no_convergence, "the far blocks do not have low rank, and ", limit,
@@ -37,31 +64,35 @@ public:
                      "tolerance of ",
                      source_.goal.tolerance, ", or do not belong to the trees' points");
             if (source_.a.count() > limit) return false;
-            Block<T>& b = *missed_.back();
-            missed_.pop_back();
-            subdivide(b);
+            std::vector<Misses> found(std::min(at_once, length(missed_)));
+            const Index first = length(missed_) - length(found);
+            parallel_for(
+                length(found), [&](Index i) { subdivide(*missed_[first + i], found[i]); },
+                source_.a.is_concurrent());
+            missed_.resize(first);
+            note(found);
         }
-        if (!source_.a.is_trusted()) inspect(work, options);
         return true;
     }
 
-private:
     /// Makes and checks far blocks of one row cluster.
-    void couple(const BlockList<T>& blocks) {
+    void couple(BlockSpan<T> blocks, Misses& misses) const {
         for_each_batch<T>(
             blocks,
             [&](const Block<T>& b) {
                 return length(source_.rows[*b.t].points) * length(source_.cols[*b.s].points);
             },
-            [&](auto batch) { couple_batch(batch); });
+            [&](BlockSpan<T> batch) { judge(batch, couple_batch(batch), misses); });
     }
 
-    void couple_batch(std::span<Block<T>* const> batch) {
+    /// Returns the errors of the blocks at their points, side by side.
+    Matrix<T> couple_batch(BlockSpan<T> batch) const {
         const Skeleton<T>& t = source_.rows[*batch.front()->t];
         List<std::int32_t> cols;
+        cols.reserve(2 * batch.size() * t.points.size());
         for (const Block<T>* b : batch)
             cols.insert(cols.end(), source_.cols[*b->s].points.begin(), source_.cols[*b->s].points.end());
-        const Matrix<T> strip = source_.a(t.points, cols);
+        Matrix<T> strip = source_.a(t.points, cols);
         const Matrix<T> half = product<T>(t.g, strip);
         const double negligible = source_.goal.threshold * source_.goal.unit / 8;
         Index first = 0;
@@ -69,17 +100,16 @@ private:
             const Skeleton<T>& s = source_.cols[*b->s];
             const View<T> part = half.col_range(first, length(s.points));
             *b = Block<T>(*b->t, *b->s, BlockKind::far);
-            b->entries = product<T>(part, adj(s.g.view()));
-            if (b->entries.empty() || norm<T>(b->entries) <= negligible) b->entries = {};
-            b->entries.empty() ? scale(part, 0) : gemm<T>(1, b->entries, adj(s.values.view()), 0, part);
+            const Matrix<T> coupling = product<T>(part, adj(s.g.view()));
+            if (!coupling.empty() && norm<T>(coupling) > negligible) b->entries = bulk_copy<T>(coupling);
+            b->entries.empty() ? scale(part, 0) : gemm<T>(1, coupling, adj(s.values.view()), 0, part);
             first += part.cols();
         }
         add_product<T>(strip, -1, t.values, half);
-        judge(batch, strip);
+        return strip;
     }
 
-    /// `errors` holds those of the blocks at their points, side by side.
-    void judge(std::span<Block<T>* const> batch, View<T> errors) {
+    void judge(BlockSpan<T> batch, View<T> errors, Misses& misses) const {
         const Skeleton<T>& t = source_.rows[*batch.front()->t];
         List<double> weights(errors.rows()), squares(errors.cols());
         for (Index i = 0; i < errors.rows(); ++i) weights[i] = std::sqrt(t.mass(i)) / source_.goal.unit;
@@ -91,24 +121,21 @@ private:
             double sum = 0;
             for (Index j = 0; j < length(s.points); ++j) sum += s.mass(j) * *square++;
             const double allowed = source_.allowed(*b->t, *b->s);
-            if (sum <= abs2(allowed)) continue;
-            missed_.push_back(b);
-            if (sum > abs2(gross_miss * allowed))
-                rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
+            if (!(sum <= abs2(allowed))) misses.push_back({b, sum > abs2(gross_miss * allowed)});
         }
     }
 
-    void subdivide(Block<T>& b) {
+    void subdivide(Block<T>& b, Misses& misses) const {
         const Cluster &t = *b.t, &s = *b.s;
         b = Block<T>(t, s, near_kind(t, s));
-        if (b.kind == BlockKind::dense) return void(b.entries = source_.a(t, s));
+        if (b.kind == BlockKind::dense) return void(b.entries = bulk_copy<T>(source_.a(t, s)));
         for (int i = 0; i < t.parts(); ++i) {
             BlockList<T> sons;
             for (int j = 0; j < s.parts(); ++j) {
-                b.slot(i, j) = std::make_unique<Block<T>>(t.part(i), s.part(j), BlockKind::far);
+                b.slot(i, j) = bulk_block<T>(t.part(i), s.part(j), BlockKind::far);
                 sons.push_back(b.son(i, j));
             }
-            couple(sons);
+            couple(sons, misses);
         }
     }
 

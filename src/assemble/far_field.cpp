@@ -18,6 +18,20 @@ constexpr double core_margin = 0.25;
 constexpr double close_reach = 16;
 /// A cluster with a smaller quota is not worth the descent to its sons.
 constexpr double least_split_quota = 0.5;
+/// A cluster with more sons than this is sampled uniformly.
+constexpr int most_sons = 4;
+
+/// Appends a random position from each of `count` slices of s, or all. That happens with the given chance.
+inline void append_slices(Sample& sample, const Cluster& s, Index count, double chance, Random& random) {
+    count = std::min<Index>(count, s.size);
+    const double weight = std::sqrt(s.size / (chance * static_cast<double>(count)));
+    for (Index i = 1, first = 0; i <= count; ++i) {
+        const Index end = i == count ? s.size : i * s.size / count;
+        sample.positions.push_back(static_cast<std::int32_t>(s.begin + first + random.below(end - first)));
+        sample.weights.push_back(weight);
+        first = end;
+    }
+}
 
 }  // namespace
 
@@ -29,79 +43,93 @@ FarField::FarField(const ClusterTree& tree, const Cluster& t, const ClusterTree&
                      margin = core_margin * high - core_margin * low;
         core_[d] = {low + margin, high - margin};
     }
-    strata_.reserve(128);
-    double total = 0;
+    Index count = 0;
     for (const Cluster* ancestor = &t; ancestor != nullptr; ancestor = ancestor->father, ++levels_)
-        for (const Cluster* s : partners[ancestor->id]) {
-            strata_.push_back({s, squared_distance(*s)});
-            nearest_ = std::min(nearest_, strata_.back().share);
-            size_ += s->size;
+        count += length(partners.of(*ancestor));
+    partners_.reserve(count);
+    for (const Cluster* ancestor = &t; ancestor != nullptr; ancestor = ancestor->father)
+        for (const std::int32_t id : partners.of(*ancestor)) {
+            const Cluster& s = others.clusters[id];
+            partners_.push_back({&s, squared_distance(s), 0});
+            nearest_ = std::min(nearest_, partners_.back().distance);
+            size_ += s.size;
         }
-    for (Stratum& s : strata_) total += s.share = abs2(nearest_ / s.share);
-    const double even = even_share / static_cast<double>(strata_.size());
-    for (Stratum& s : strata_)
-        s.share = even + (1 - even_share - size_share) / total * s.share +
-                  size_share * s.cluster->size / static_cast<double>(size_);
+    double total = 0;
+    for (Stratum& s : partners_) total += s.share = abs2(nearest_ / s.distance);
+    const double even = even_share / static_cast<double>(count),
+                 by_pull = (1 - even_share - size_share) / total,
+                 by_size = size_share / static_cast<double>(size_);
+    for (Stratum& s : partners_) s.share = even + by_pull * s.share + by_size * s.cluster->size;
 }
 
 /// From the core of t to a box; positive and finite.
-double FarField::squared_distance(const double* low, const double* high) const {
+inline double FarField::squared_distance(const double* low, const double* high) const {
     double sum = 0;
-    for (Index d = 0; d < length(core_); ++d)
-        sum += abs2(std::max({0.0, low[d] - core_[d].second, core_[d].first - high[d]}));
-    return std::clamp(sum, 1e-300, 1e300);
+    for (const auto& [from, to] : core_) sum += abs2(std::max(std::max(*low++ - to, from - *high++), 0.0));
+    return std::min(std::max(sum, 1e-300), 1e300);
 }
 
 void FarField::append_closest(Sample& sample) const {
     const auto to_cluster = [&](const Cluster& s) { return squared_distance(s); };
     const auto to_point = [&](Index at) { return squared_distance(others_.point(at), others_.point(at)); };
     if (others_.points.empty()) return;
-    for (const Stratum& stratum : strata_) {
-        const Cluster* s = stratum.cluster;
-        if (squared_distance(*s) > close_reach * nearest_) continue;
+    for (const Stratum& partner : partners_) {
+        if (partner.distance > close_reach * nearest_) continue;
+        const Cluster* s = partner.cluster;
         while (!s->is_leaf()) s = &*std::ranges::min_element(s->sons(), {}, to_cluster);
         sample.positions.push_back(std::ranges::min(positions_of(*s), {}, to_point));
         sample.weights.push_back(1);
     }
 }
 
-Sample FarField::draw(Index count, Random& random) const {
-    Draw draw{random, random.uniform(), {}};
-    draw.sample.positions.reserve(std::min(2 * count, size_));
-    draw.sample.weights.reserve(std::min(2 * count, size_));
-    for (const auto [s, share] : strata_)
-        draw_from(*s, count >= size_ ? s->size : share * static_cast<double>(count), draw);
-    return std::move(draw.sample);
+/// Appends s to the strata, or its sons if it gets enough samples to favour the nearer.
+inline void FarField::stratify(const Stratum& s) {
+    const double quota = s.share * stratified_;
+    if (quota <= least_split_quota || quota >= s.cluster->size || s.cluster->is_leaf() ||
+        s.cluster->son_count > most_sons)
+        return strata_.push_back(s);
+    stratify_sons(s);
 }
 
-/// Takes `quota` positions of s on average, one from each of as many slices.
-void FarField::draw_from(const Cluster& s, double quota, Draw& draw) const {
-    if (quota < draw.due && quota < least_split_quota) return void(draw.due -= quota);
-    if (quota > least_split_quota && quota < s.size && !s.is_leaf()) {
-        const double own = squared_distance(s);
-        const auto pull = [&](const Cluster& son) {
-            return son.size * (flat_pull + abs2(own / squared_distance(son)));
-        };
-        double total = 0;
-        for (const Cluster& son : s.sons()) total += pull(son);
-        for (const Cluster& son : s.sons()) draw_from(son, quota * pull(son) / total, draw);
-        return;
+void FarField::stratify_sons(const Stratum& s) {
+    std::array<Stratum, most_sons> room;
+    const std::span sons(room.data(), s.cluster->son_count);
+    double total = 0;
+    for (int i = 0; i < s.cluster->son_count; ++i) {
+        const Cluster& son = s.cluster->part(i);
+        const double distance = squared_distance(son);
+        sons[i] = {&son, distance, son.size * (flat_pull + abs2(s.distance / distance))};
+        total += sons[i].share;
     }
-    Index count = s.size;
-    if (quota < s.size) {
-        count = static_cast<Index>(quota + 1 - draw.due);
-        draw.due += static_cast<double>(count) - quota;
-        count = std::min<Index>(count, s.size);
+    const double part = s.share / total;
+    for (const Stratum& son : sons) stratify({son.cluster, son.distance, part * son.share});
+}
+
+Sample FarField::draw(Index count, Random& random) {
+    Sample sample;
+    sample.positions.reserve(std::min(2 * count, size_));
+    sample.weights.reserve(std::min(2 * count, size_));
+    if (count >= size_) {
+        for (const Stratum& s : partners_) append_positions(sample.positions, *s.cluster);
+        sample.weights.resize(size_, 1);
+        return sample;
     }
-    const double weight =
-        std::sqrt(s.size / (quota < 1 ? quota : static_cast<double>(std::max<Index>(count, 1))));
-    for (Index i = 0, first = 0; i < count; ++i) {
-        const Index end = (i + 1) * s.size / count;
-        draw.sample.positions.push_back(
-            static_cast<std::int32_t>(s.begin + first + draw.random.below(end - first)));
-        draw.sample.weights.push_back(weight);
-        first = end;
+    const auto wanted = static_cast<double>(count);
+    if (wanted > stratified_) {
+        stratified_ = wanted;
+        strata_.clear();
+        strata_.reserve(partners_.size() + 4 * count);
+        for (const Stratum& s : partners_) stratify(s);
     }
+    double due = random.uniform();  // The next position is taken when the quotas have added up to this.
+    for (const Stratum& s : strata_) {
+        const double quota = s.share * wanted;
+        if ((due -= quota) > 0) continue;
+        const auto taken = static_cast<Index>(1 - due);
+        due += static_cast<double>(taken);
+        append_slices(sample, *s.cluster, taken, std::min(quota, 1.0), random);
+    }
+    return sample;
 }
 
 }  // namespace h2

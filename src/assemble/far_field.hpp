@@ -1,14 +1,37 @@
 // Random samples of the indices that meet a cluster in far blocks.
 #pragma once
 
+#include <numeric>
+
+#include "support/large_vector.hpp"
 #include "support/pool.hpp"
 #include "support/random.hpp"
 #include "tree/cluster_tree.hpp"
 
 namespace h2 {
 
-/// By cluster id, the clusters of the other tree with which it forms far blocks.
-using Partners = std::vector<List<const Cluster*>>;
+/// For each cluster, the clusters of the other tree with which it forms far blocks.
+class Partners {
+public:
+    /// for_each_pair(add) calls add(t, s) for each partner s of each cluster t of the tree.
+    template <class ForEachPair>
+    Partners(const ClusterTree& tree, const ForEachPair& for_each_pair)
+        : first_(large_vector<Index>(tree.cluster_count() + 2)) {
+        for_each_pair([&](const Cluster& t, const Cluster& /*s*/) { ++first_[t.id + 2]; });
+        std::partial_sum(first_.begin(), first_.end(), first_.begin());
+        ids_ = large_vector<std::int32_t>(first_.back());
+        for_each_pair([&](const Cluster& t, const Cluster& s) { ids_[first_[t.id + 1]++] = s.id; });
+    }
+
+    /// Their ids.
+    std::span<const std::int32_t> of(const Cluster& t) const {
+        return {ids_.data() + first_[t.id], ids_.data() + first_[t.id + 1]};
+    }
+
+private:
+    std::vector<Index> first_;
+    std::vector<std::int32_t> ids_;
+};
 
 /// Σ (weight f(position))² is an unbiased estimate of Σ f² over the far field.
 struct Sample {
@@ -24,37 +47,35 @@ public:
 
     struct Stratum {
         const Cluster* cluster;
-        double share;  ///< of the samples
+        double distance;  ///< squared
+        double share;     ///< of the samples
     };
-    const List<Stratum>& strata() const { return strata_; }
+    const List<Stratum>& partners() const { return partners_; }
 
     /// The number of positions.
     Index size() const { return size_; }
-    Index partners_per_level() const { return length(strata_) / levels_; }
+    Index partners_per_level() const { return length(partners_) / levels_; }
 
     /// About `count` positions, or all if there are no more than that. Most lie near t, where the entries
     /// vary fastest; of the rest, half are uniform and half are shared equally among the partners.
-    Sample draw(Index count, Random& random) const;
+    Sample draw(Index count, Random& random);
 
     /// Appends the closest position of each partner that is nearly as close as the closest.
     void append_closest(Sample& sample) const;
 
 private:
-    struct Draw {
-        Random& random;
-        double due;  ///< The next position is taken when the quotas have added up to this.
-        Sample sample;
-    };
-
     double squared_distance(const double* low, const double* high) const;
     double squared_distance(const Cluster& s) const {
         return squared_distance(others_.lower(s), others_.upper(s));
     }
-    void draw_from(const Cluster& s, double quota, Draw& draw) const;
+    void stratify(const Stratum& s);
+    void stratify_sons(const Stratum& s);
 
     const ClusterTree& others_;
     List<std::pair<double, double>> core_;  ///< by dimension, the inner part of the box of t
-    List<Stratum> strata_;
+    List<Stratum> partners_;
+    List<Stratum> strata_;   ///< the partners, with those that get many samples cut into smaller clusters
+    double stratified_ = 0;  ///< the number of samples for which they are cut
     Index size_ = 0, levels_ = 0;
     double nearest_ = std::numeric_limits<double>::max();  ///< the least squared distance of a partner
 };

@@ -1,26 +1,36 @@
 #include "assemble/from_csr.hpp"
 
+#include <atomic>
 #include <iomanip>
 
 #include "matrix/sparse_merge.hpp"
+#include "support/tasks.hpp"
 
 namespace h2 {
 namespace {
 
+/// Fewer rows are not worth a task.
+constexpr Index least_rows = 4096;
+
 /// Rejects values that are not finite, and returns whether nonzeros lie on both sides of the diagonal.
 template <class T, class Int>
 bool check_values(const Pattern<Int>& pattern, const T* values) {
-    bool lower = false, upper = false;
-    for (Index i = 0; i < pattern.n; ++i)
-        for (Index p = pattern.first(i), end = pattern.first(i + 1); p < end; ++p) {
-            if (!is_finite(values[p]))
-                fail(Status::not_finite, "values[", p, "], in row ", i + pattern.base, " and column ",
-                     pattern.columns[p], ", is ", values[p], "; all entries must be finite");
-            if ((lower && upper) || values[p] == T(0)) continue;
-            lower = lower || pattern.column(p) < i;
-            upper = upper || pattern.column(p) > i;
-        }
-    return lower && upper;
+    std::atomic<bool> any_lower = false, any_upper = false;
+    parallel_ranges(pattern.n, least_rows, [&](Index first_row, Index end_row) {
+        bool lower = false, upper = false;
+        for (Index i = first_row; i < end_row; ++i)
+            for (Index p = pattern.first(i), end = pattern.first(i + 1); p < end; ++p) {
+                if (!is_finite(values[p]))
+                    fail(Status::not_finite, "values[", p, "], in row ", i + pattern.base, " and column ",
+                         pattern.columns[p], ", is ", values[p], "; all entries must be finite");
+                if ((lower && upper) || values[p] == T(0)) continue;
+                lower = lower || pattern.column(p) < i;
+                upper = upper || pattern.column(p) > i;
+            }
+        if (lower) any_lower = true;
+        if (upper) any_upper = true;
+    });
+    return any_lower && any_upper;
 }
 
 /// The entries of one row, as the column's position times 2³² plus the offset in the user's row. Sorting
@@ -35,14 +45,34 @@ void sort_keys(std::span<std::uint64_t> keys) {
     }
 }
 
+/// Rows of the result, whose entries lie at first … end − 1.
+struct Run {
+    Index first_row, end_row, first = 0, end = 0;
+};
+
+/// Cuts the rows into runs, and leaves each room for all the entries that the user gave.
+template <class Int>
+std::vector<Run> plan_runs(const ClusterTree& tree, const Pattern<Int>& pattern) {
+    const Index count = Team::size() == 1 ? 1 : std::clamp<Index>(pattern.n / least_rows, 1, 64);
+    std::vector<Run> runs;
+    for (Index k = 0; k < count; ++k) runs.push_back({k * pattern.n / count, (k + 1) * pattern.n / count});
+    parallel_for(count - 1, [&](Index k) {
+        Index entries = 0;
+        for (Index i = runs[k].first_row; i < runs[k].end_row; ++i)
+            entries += pattern.first(tree.order[i] + 1) - pattern.first(tree.order[i]);
+        runs[k + 1].first = entries;
+    });
+    for (Index k = 1; k < count; ++k) runs[k].first += runs[k - 1].first;
+    return runs;
+}
+
+/// Writes the rows of a run, and returns the end of their entries.
 template <class T, class Int>
-SparseMatrix<T> in_tree_order(const Partition& partition, const Pattern<Int>& pattern, const T* values) {
-    const ClusterTree& tree = partition.rows();
-    SparseMatrix<T> a{partition, false, large_vector<Index>(pattern.n + 1), {}, {}};
-    reserve_large(a.columns, pattern.entries());
-    reserve_large(a.values, pattern.entries());
+Index write_run(SparseMatrix<T>& a, const Run& run, const Pattern<Int>& pattern, const T* values) {
+    const ClusterTree& tree = a.partition.rows();
     std::vector<std::uint64_t> room;
-    for (Index i = 0; i < pattern.n; ++i) {
+    Index next = run.first;
+    for (Index i = run.first_row; i < run.end_row; ++i) {
         pattern.look_ahead(
             i, pattern.n, [&](Index k) { return tree.order[k]; }, values);
         const Index row = tree.order[i], first = pattern.first(row),
@@ -61,11 +91,42 @@ SparseMatrix<T> in_tree_order(const Partition& partition, const Pattern<Int>& pa
                 fail(Status::not_finite, "the repeated values in row ", row + pattern.base, " and column ",
                      tree.order[j] + pattern.base, " add up to ", sum, "; scale the matrix down");
             if (sum == T(0)) continue;
-            a.columns.push_back(static_cast<std::int32_t>(j));
-            a.values.push_back(sum);
+            a.columns[next] = static_cast<std::int32_t>(j);
+            a.values[next++] = sum;
         }
-        a.row_start[i + 1] = length(a.columns);
+        a.row_start[i + 1] = next;
     }
+    return next;
+}
+
+/// Closes the gaps that repeats and zeros have left between the runs.
+template <class T>
+void close_gaps(SparseMatrix<T>& a, const std::vector<Run>& runs) {
+    Index next = 0;
+    for (const Run& run : runs) {
+        if (const Index gap = run.first - next; gap > 0) {
+            std::copy(a.columns.begin() + run.first, a.columns.begin() + run.end, a.columns.begin() + next);
+            std::copy(a.values.begin() + run.first, a.values.begin() + run.end, a.values.begin() + next);
+            for (Index i = run.first_row; i < run.end_row; ++i) a.row_start[i + 1] -= gap;
+        }
+        next += run.end - run.first;
+    }
+    a.columns.resize(next);
+    a.values.resize(next);
+}
+
+template <class T, class Int>
+SparseMatrix<T> in_tree_order(const Partition& partition, const Pattern<Int>& pattern, const T* values) {
+    SparseMatrix<T> a{partition, false, {}, {}, {}};
+    std::vector<Run> runs = plan_runs(partition.rows(), pattern);
+    const auto allocate = [&](Index array) {
+        if (array == 0) a.values = large_vector<T>(pattern.entries());
+        if (array == 1) a.columns = large_vector<std::int32_t>(pattern.entries());
+        if (array == 2) a.row_start = large_vector<Index>(pattern.n + 1);
+    };
+    parallel_for(3, allocate, runs.size() > 1);
+    parallel_for(length(runs), [&](Index k) { runs[k].end = write_run(a, runs[k], pattern, values); });
+    close_gaps(a, runs);
     if (length(a.values) < pattern.entries() - pattern.entries() / 16)
         a.columns.shrink_to_fit(), a.values.shrink_to_fit();
     return a;
@@ -79,7 +140,7 @@ public:
         : a_(a), conjugated_(conjugated), base_(base) {}
 
     void run(bool both_triangles) {
-        if (both_triangles && average_in_place()) return;
+        if (both_triangles && (agrees_already() || average_in_place())) return;
         a_ = merge(a_, adjoint(a_), [&](Index i, Index j, T x, T conj_y) {
             return both_triangles || i == j ? average(i, j, x, conj(conj_y)) : x + mirror(conj(conj_y));
         });
@@ -87,6 +148,23 @@ public:
 
 private:
     T mirror(T x) const { return conjugated_ ? conj(x) : x; }
+
+    /// A test that only reads, and is worth its searches if threads can share them.
+    bool agrees_already() const {
+        if (Team::size() == 1) return false;
+        std::atomic<Index> matched = 0;
+        parallel_ranges(a_.rows(), least_rows, [&](Index first, Index end) {
+            Index own = 0;
+            for (Index i = first; i < end; ++i)
+                for (Index p = a_.row_start[i]; p < a_.row_start[i + 1] && a_.columns[p] <= i; ++p) {
+                    const Index q = a_.columns[p] == i ? p : find_entry(a_, a_.columns[p], i);
+                    if (q < 0 || a_.values[p] != mirror(a_.values[q])) return;
+                    own += q != p ? 2 : 1;
+                }
+            matched += own;
+        });
+        return matched == length(a_.values);
+    }
 
     /// Gives up, and returns false, if the pattern would have to change.
     bool average_in_place() {

@@ -10,13 +10,14 @@ namespace {
 
 template <class T>
 Partners far_partners(const Entries<T>& a, const Layout<T>& layout, Side side) {
-    Partners partners(a.partition().tree(side)->clusters.size());
-    for (const BlockList<T>& blocks : layout.far)
-        for (const Block<T>* b : blocks) {
-            if (side == row_side || a.is_symmetric()) partners[b->t->id].push_back(b->s);
-            if (side == col_side || a.is_symmetric()) partners[b->s->id].push_back(b->t);
-        }
-    return partners;
+    const bool as_row = side == row_side || a.is_symmetric(), as_col = side == col_side || a.is_symmetric();
+    return {*a.partition().tree(side), [&](const auto& add) {
+                for (const Cluster& t : a.partition().rows().clusters)
+                    for (const Block<T>* b : layout.blocks(t, BlockKind::far)) {
+                        if (as_row) add(t, *b->s);
+                        if (as_col) add(*b->s, t);
+                    }
+            }};
 }
 
 /// Makes the bases and the far blocks. If they fail the check, the skeletons guide a further attempt.
@@ -46,28 +47,36 @@ void fill_far_field(H2Matrix<T>& h, Entries<T>& a, const Layout<T>& layout, Skel
 template <class T>
 void prune(std::unique_ptr<Block<T>>& b) {
     if (!b) return;
-    for (auto& son : b->sons) prune(son);
+    for_each_slot(*b, [&](int i, int j) { prune(b->slot(i, j)); });
     if (b->entries.empty() && std::ranges::all_of(b->sons, [](const auto& son) { return !son; })) b.reset();
 }
 
 template <class T>
 std::unique_ptr<Block<T>> transposed(const Block<T>* b) {
     if (b == nullptr) return nullptr;
-    auto image = std::make_unique<Block<T>>(*b->s, *b->t, b->kind);
-    image->entries = Matrix<T>(adj(b->entries.view()));
+    auto image = bulk_block<T>(*b->s, *b->t, b->kind);
+    image->entries = bulk_copy(adj(b->entries.view()));
     conjugate<T>(image->entries);
-    for (int i = 0; b->kind == BlockKind::subdivided && i < b->t->parts(); ++i)
-        for (int j = 0; j < b->s->parts(); ++j) image->slot(j, i) = transposed(b->son(i, j));
+    for_each_slot(*b, [&](int i, int j) { image->slot(j, i) = transposed(b->son(i, j)); });
     return image;
 }
 
 /// Supplies the upper triangle of a diagonal block of a complex symmetric matrix.
 template <class T>
 void mirror(Block<T>* b) {
-    for (int i = 0; b != nullptr && i < b->t->son_count; ++i) {
-        mirror(b->son(i, i));
-        for (int j = 0; j < i; ++j) b->slot(j, i) = transposed(b->son(i, j));
-    }
+    if (b == nullptr) return;
+    for_each_slot(*b, [&](int i, int j) {
+        if (i == j) mirror(b->son(i, i));
+        if (i > j) b->slot(j, i) = transposed(b->son(i, j));
+    });
+}
+
+/// Calls visit for b and all blocks below it, in tasks.
+template <class T, class Visit>
+void visit_blocks(Block<T>* b, const Visit& visit) {
+    if (b == nullptr) return;
+    visit(*b);
+    for_each_slot(*b, [&](int i, int j) { visit_blocks(b->son(i, j), visit); });
 }
 
 /// Divides by the weights and makes the bases orthonormal again, one block at a time to keep the peak low.
@@ -81,24 +90,18 @@ void remove_weights(H2Matrix<T>& h, Weights weights) {
         h.basis(side) = std::move(rebased.basis);
         changes[side] = std::move(rebased.change);
     }
-    for_each_block(h.root.get(), [&](Block<T>& b) {
+    visit_blocks(h.root.get(), [&](Block<T>& b) {
         if (b.kind == BlockKind::dense)
             apply_weights<T>(b.entries, weights, positions_of(*b.t), positions_of(*b.s));
         if (b.kind != BlockKind::far) return;
         const ConstView<T> left = changes[row_side][b.t->id],
                            right = changes[h.hermitian ? row_side : col_side][b.s->id];
-        b.entries = product<T>(left, b.entries, adj(right));
+        b.entries = bulk_copy<T>(product<T>(left, b.entries, adj(right)));
     });
 }
 
-}  // namespace
-
 template <class T>
-H2Matrix<T> from_entries(Entries<T>& a, const Options& options) {
-    H2Matrix<T> h(a.partition(), a.symmetry() == Symmetry::hermitian);
-    h.tolerance = options.tolerance;
-    if (h.rows() == 0 || h.cols() == 0) return h;
-
+void build(H2Matrix<T>& h, Entries<T>& a, const Options& options) {
     Layout<T> layout(a.partition(), a.is_symmetric());
     const auto [largest, norm] = estimate_magnitude(a, fill_dense_blocks(a, layout, options));
     if (a.is_symmetric() && !a.is_trusted())
@@ -114,6 +117,18 @@ H2Matrix<T> from_entries(Entries<T>& a, const Options& options) {
     prune(h.root);
     if (!a.weights()[row_side].empty()) remove_weights(h, a.weights());
     if (a.symmetry() == Symmetry::symmetric) mirror(h.root.get());
+}
+
+}  // namespace
+
+template <class T>
+H2Matrix<T> from_entries(Entries<T>& a, const Options& options) {
+    constexpr Index worth_threads = 128;
+    H2Matrix<T> h(a.partition(), a.symmetry() == Symmetry::hermitian);
+    h.tolerance = options.tolerance;
+    if (h.rows() == 0 || h.cols() == 0) return h;
+    with_threads([&] { build(h, a, options); },
+                 a.is_concurrent() && std::max(h.rows(), h.cols()) > worth_threads);
     return h;
 }
 

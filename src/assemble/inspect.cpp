@@ -119,13 +119,18 @@ Index inspect_blocks(const FarSource<T>& source, const std::vector<Block<T>*>& b
     if (blocks.empty()) return 0;
     Progress progress(options, phase, length(blocks));
     const Index limit = affordable_area(blocks, budget);
-    Index gross = 0;
-    for (Block<T>* b : blocks) {
-        Inspector<T> inspector(source, limit);
-        inspector.mend(*b, Inspector<T>::both, {});
-        gross += inspector.saw_gross_error() ? 1 : 0;
-        progress.advance(1);
-    }
+    std::atomic<Index> gross = 0;
+    const Index tasks = std::min<Index>(length(blocks), 256);
+    const auto task = [&](Index k) {
+        for (Index i = k * length(blocks) / tasks; i < (k + 1) * length(blocks) / tasks; ++i) {
+            Inspector<T> inspector(source, limit);
+            inspector.mend(*blocks[i], Inspector<T>::both, {});
+            if (inspector.saw_gross_error()) ++gross;
+            progress.advance(1);
+        }
+    };
+    parallel_for(tasks, task, source.a.is_concurrent());
+    progress.advance(0);
     return gross;
 }
 

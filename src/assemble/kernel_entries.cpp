@@ -1,5 +1,7 @@
 #include "assemble/kernel_entries.hpp"
 
+#include "tree/arrangement.hpp"
+
 namespace h2 {
 namespace {
 
@@ -25,15 +27,21 @@ RadialFunction fastest_radial(const Partition& partition, Kernel kernel, double 
     return in_range && !simd.empty() ? simd.front() : plain_radial;
 }
 
-/// One row for each position, one column for each dimension.
-Matrix<double> coordinates(const ClusterTree& tree, Selection positions) {
-    Matrix<double> x(length(positions), tree.dim);
-    const Index dim = tree.dim, count = x.rows();
+/// Writes coordinate d of point i to x[i + d count], for `count` positions.
+void gather(const ClusterTree& tree, Selection positions, double* x) {
     const double* points = tree.points.data();
-    for (Index d = 0; d < dim; ++d)
-        std::ranges::transform(positions, x.data() + d * count,
-                               [&](Index at) { return points[at * dim + d]; });
-    return x;
+    with_dimension(tree.dim, [&](auto dim) {
+        for (Index i = 0, count = length(positions); i < count; ++i)
+            for (int d = 0; d < dim; ++d) x[i + d * count] = points[Index{positions[i]} * dim + d];
+    });
+}
+
+/// False if the second list avoids the range of the first.
+bool may_meet(Selection some, Selection others) {
+    std::int32_t low = some[0], high = low, within = 0;
+    for (const std::int32_t at : some) low = std::min(low, at), high = std::max(high, at);
+    for (const std::int32_t at : others) within |= static_cast<int>(low <= at) & static_cast<int>(at <= high);
+    return within != 0;
 }
 
 }  // namespace
@@ -49,10 +57,13 @@ KernelEntries<T>::KernelEntries(const Partition& partition, Kernel kernel, doubl
 
 template <class T>
 void KernelEntries<T>::fill(Selection rows, Selection cols, View<T> block) const {
-    const Matrix<double> x = coordinates(this->partition().rows(), rows),
-                         y = coordinates(this->partition().cols(), cols);
+    const Index m = length(rows), n = length(cols), dim = this->partition().rows().dim;
+    const Matrix<double> coordinates(m + n, dim);
+    double *x = coordinates.data(), *y = x + m * dim;
+    gather(this->partition().rows(), rows, x);
+    gather(this->partition().cols(), cols, y);
     auto* values = reinterpret_cast<double*>(block.data());
-    radial_({kernel_, length_, x.cols(), x.rows(), y.rows(), x.data(), y.data(), values});
+    radial_({kernel_, length_, dim, m, n, x, y, values});
     if (is_complex<T> && !has_complex_values(kernel_))
         for (Index i = block.size() - 1; i >= 0; --i) block.data()[i] = T(values[i]);
 
@@ -64,15 +75,13 @@ void KernelEntries<T>::fill(Selection rows, Selection cols, View<T> block) const
 template <class T>
 void KernelEntries<T>::add_shift(Selection rows, Selection cols, View<T> block) const {
     // One of the two lists usually lies within a cluster that the other avoids.
-    const auto [first_row, last_row] = std::ranges::minmax(rows);
-    const auto [first_col, last_col] = std::ranges::minmax(cols);
-    const auto shared = [low = std::max(first_row, first_col),
-                         high = std::min(last_row, last_col)](Index at) { return low <= at && at <= high; };
-    if (std::ranges::none_of(rows, shared)) return;
-    for (Index j = 0; j < block.cols(); ++j)
-        if (shared(cols[j]))
-            for (Index i = 0; i < block.rows(); ++i)
-                if (rows[i] == cols[j]) block(i, j) += shift_;
+    if (!may_meet(cols, rows)) return;
+    const auto [low, high] = std::ranges::minmax(rows);
+    for (Index j = 0; j < block.cols(); ++j) {
+        if (cols[j] < low || cols[j] > high) continue;
+        for (auto at = rows.begin(); (at = std::find(at, rows.end(), cols[j])) != rows.end(); ++at)
+            block(at - rows.begin(), j) += shift_;
+    }
 }
 
 template class KernelEntries<double>;

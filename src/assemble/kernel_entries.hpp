@@ -15,6 +15,7 @@ public:
     KernelEntries(const Partition& partition, Kernel kernel, double length, T shift, Index index_base);
 
     bool is_trusted() const override { return true; }
+    bool is_concurrent() const override { return true; }
 
 private:
     void fill(Selection rows, Selection cols, View<T> block) const override;

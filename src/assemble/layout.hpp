@@ -1,46 +1,71 @@
-// The block tree of a matrix under construction, with its leaves listed by row cluster.
+// The block tree of a matrix under construction, with its blocks listed by row cluster.
 #pragma once
 
+#include "assemble/sweep.hpp"
 #include "matrix/block.hpp"
 
 namespace h2 {
 
 template <class T>
 using BlockList = List<Block<T>*>;
+template <class T>
+using BlockSpan = std::span<Block<T>* const>;
 
 template <class T>
-struct Layout {
-    std::unique_ptr<Block<T>> root;
-    std::vector<BlockList<T>> dense, far;  ///< by the id of the row cluster
-
+class Layout {
+public:
     /// All blocks of the partition, or those on and below the diagonal, without entries.
-    Layout(const Partition& partition, bool lower_only)
-        : dense(partition.rows().clusters.size()), far(dense.size()) {
-        root = make(partition, partition.rows().root(), partition.cols().root(), lower_only);
+    Layout(const Partition& partition, bool lower_only);
+
+    /// The blocks in the rows of t to which the partition gave this kind.
+    BlockSpan<T> blocks(const Cluster& t, BlockKind kind) const {
+        const Row& row = rows_[t.id];
+        const auto k = static_cast<int>(kind);
+        return {row.blocks.data() + row.first[k], row.blocks.data() + row.first[k + 1]};
     }
+
+    std::unique_ptr<Block<T>> root;
 
 private:
-    std::unique_ptr<Block<T>> make(const Partition& partition, const Cluster& t, const Cluster& s,
-                                   bool lower_only) {
-        auto b = std::make_unique<Block<T>>(t, s, partition.kind(t, s));
-        if (b->kind != BlockKind::subdivided) {
-            (b->kind == BlockKind::far ? far : dense)[t.id].push_back(b.get());
-            return b;
-        }
-        for (int i = 0; i < t.parts(); ++i)
-            for (int j = 0; j < (lower_only ? i + 1 : s.parts()); ++j)
-                b->slot(i, j) = make(partition, t.part(i), s.part(j), lower_only && i == j);
-        return b;
-    }
+    struct Row {
+        BlockList<T> blocks;
+        std::array<std::int32_t, 4> first{};  ///< by BlockKind, and then the end
+    };
+
+    BlockList<T> make_blocks(const Partition& partition, const Cluster& t, bool lower_only);
+
+    std::vector<Row> rows_;  ///< by cluster id
 };
+
+/// A copy in the memory of what is made in great numbers.
+template <class T>
+Matrix<T> bulk_copy(ConstView<T> a, Lifetime lifetime = Lifetime::result) {
+    Matrix<T> twin = Pool::in_bulk(lifetime, [&] { return Matrix<T>(a.rows(), a.cols()); });
+    copy<T>(a, twin);
+    return twin;
+}
+
+template <class T>
+std::unique_ptr<Block<T>> bulk_block(const Cluster& t, const Cluster& s, BlockKind kind) {
+    return Pool::in_bulk(Lifetime::result, [&] { return std::make_unique<Block<T>>(t, s, kind); });
+}
+
+/// Calls visit(i, j) for each slot of b, in tasks if b is large.
+template <class T, class Visit>
+void for_each_slot(const Block<T>& b, const Visit& visit) {
+    constexpr Index large = 2048;
+    const int cols = b.s->parts();
+    const auto task = [&](Index k) { visit(static_cast<int>(k) / cols, static_cast<int>(k) % cols); };
+    parallel_for(length(b.sons), task, std::max(b.t->size, b.s->size) > large);
+}
 
 /// Calls visit(run) for runs of the blocks, each with about as many entries as the cache holds.
 template <class T, class Size, class Visit>
-void for_each_batch(const BlockList<T>& blocks, const Size& entries_of, const Visit& visit) {
+void for_each_batch(BlockSpan<T> blocks, const Size& entries_of, const Visit& visit) {
     constexpr Index batch_entries = Index{1} << 15;
     for (auto first = blocks.begin(), last = first; first != blocks.end(); first = last) {
         for (Index size = 0; last != blocks.end() && size < batch_entries; ++last) size += entries_of(**last);
-        visit(std::span<Block<T>* const>(first, last));
+        visit(BlockSpan<T>(first, last));
     }
 }
 

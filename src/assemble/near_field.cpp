@@ -7,15 +7,16 @@ namespace {
 
 /// Fills blocks of one row cluster, and returns the largest modulus in their column of largest norm.
 template <class T>
-double fill_batch(Entries<T>& a, std::span<Block<T>* const> batch) {
+double fill_batch(Entries<T>& a, BlockSpan<T> batch) {
     List<std::int32_t> cols;
+    cols.reserve(2 * batch.size() * batch.front()->s->size);
     for (const Block<T>* b : batch) append_positions(cols, *b->s);
     const Matrix<T> strip = a(positions_of(*batch.front()->t), cols);
     Index first = 0;
     for (Block<T>* b : batch) {
         const ConstView<T> part = strip.col_range(first, b->s->size);
         if (std::any_of(part.data(), part.data() + part.size(), [](T x) { return x != T(0); }))
-            b->entries = Matrix<T>(part);
+            b->entries = bulk_copy(part);
         first += part.cols();
     }
     List<double> squares(strip.cols());
@@ -59,25 +60,32 @@ void symmetrize(const Entries<T>& a, const Cluster& t, View<T> block, double sla
 
 template <class T>
 double fill_dense_blocks(Entries<T>& a, const Layout<T>& layout, const Options& options) {
-    Progress progress(options, "near blocks", length(layout.dense));
-    double largest = 0;
-    for (const BlockList<T>& blocks : layout.dense) {
+    const ClusterTree& tree = a.partition().rows();
+    Progress progress(options, "near blocks", tree.cluster_count());
+    std::atomic<double> largest = 0;
+    const auto fill = [&](BlockSpan<T> batch) {
+        const double own = fill_batch(a, batch);
+        for (double seen = largest; own > seen && !largest.compare_exchange_weak(seen, own);) {
+        }
+    };
+    Sweep(tree, a.is_concurrent()).across([&](const Cluster& t) {
         for_each_batch<T>(
-            blocks, [](const Block<T>& b) { return Index{b.t->size} * b.s->size; },
-            [&](auto batch) { largest = std::max(largest, fill_batch(a, batch)); });
+            layout.blocks(t, BlockKind::dense),
+            [](const Block<T>& b) { return Index{b.t->size} * b.s->size; }, fill);
         progress.advance(1);
-    }
+    });
+    progress.advance(0);
     return largest;
 }
 
 template <class T>
 void enforce_symmetry(Entries<T>& a, const Layout<T>& layout, double slack) {
-    for (const Cluster& t : a.partition().rows().clusters) {
+    Sweep(a.partition().rows(), a.is_concurrent()).across([&](const Cluster& t) {
         Random random(t.id);
         const auto any_of = [&](const Cluster& c) { return narrow(c.begin + random.below(c.size)); };
         List<std::int32_t> cols;
-        for (const auto* blocks : {&layout.dense[t.id], &layout.far[t.id]})
-            for (const Block<T>* b : *blocks) {
+        for (const BlockKind kind : {BlockKind::dense, BlockKind::far})
+            for (const Block<T>* b : layout.blocks(t, kind)) {
                 if (b->s->id == t.id)
                     symmetrize<T>(a, t, b->entries, slack);
                 else
@@ -86,7 +94,7 @@ void enforce_symmetry(Entries<T>& a, const Layout<T>& layout, double slack) {
         const std::array rows{any_of(t), any_of(t)};
         const Matrix<T> block = a(rows, cols), image = a(cols, rows);
         compare<T>(a, rows, cols, block, image, slack);
-    }
+    });
 }
 
 #define H2_INSTANTIATE(T)                                                             \

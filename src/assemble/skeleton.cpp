@@ -1,5 +1,6 @@
 #include "assemble/skeleton.hpp"
 
+#include "assemble/layout.hpp"
 #include "dense/qr.hpp"
 #include "dense/triangular.hpp"
 
@@ -51,13 +52,18 @@ template <class T>
 Sample guide_points(const FarField& far, const SkeletonBasis<T>& guide) {
     Sample points;
     if (guide.skeletons.empty()) return points;
-    for (const FarField::Stratum& s : far.strata())
+    for (const FarField::Stratum& s : far.partners())
         append_skeleton(guide[*s.cluster], points.positions, points.weights);
     return points;
 }
 
-/// The work of one cluster t. It sees the far field as Y = A(candidates, sample)ᴴ, where the candidates are
-/// the positions of a leaf or the skeletons of the sons.
+/// Thrown by a cluster that finds more relative noise in the entries than its goal allows for.
+struct Noise {
+    double level;
+};
+
+/// The work of one cluster t. It sees the far field as Y = A(candidates, sample)ᴴ D, where the candidates are
+/// the positions of a leaf or the skeletons of the sons, and the diagonal D holds their weights.
 template <class T>
 class SkeletonTask {
 public:
@@ -68,34 +74,43 @@ public:
           all_(all),
           t_(t),
           random_(2 * (t.id + goal.attempt * max_dimension) + side) {
-        if (t.is_leaf()) append_positions(candidates_, t);
-        for (const Cluster& son : t.sons()) append_skeleton(all[son], candidates_, reach_);
+        if (t.is_leaf()) append_positions(candidates_, t), reach_.resize(t.size, 1);
+        lifts_.reserve(t.son_count);
+        for (const Cluster& son : t.sons()) {
+            append_skeleton(all[son], candidates_, reach_);
+            const Matrix<T>& g = lifts_.emplace_back(all[son].g.clone());
+            List<double> inverse(reach_.end() - g.cols(), reach_.end());
+            for (double& reach : inverse) reach = 1 / reach;
+            scale_rows(adj(g), inverse.data());
+        }
     }
 
-    /// Returns the relative noise that it saw in the entries, or 0.
-    double run(const FarField& far, const SkeletonBasis<T>& guide) {
+    void run(FarField far, const SkeletonBasis<T>& guide) {
         for (const Cluster& son : t_.sons()) made_.given_up = made_.given_up || all_[son].given_up;
         if (!made_.given_up && !candidates_.empty() && far.size() > 0) adapt(far, guide_points(far, guide));
-        if (made_.given_up) made_.rough = true, made_.g = {}, chosen_.clear();
+        if (made_.given_up) made_.rough = true, g_ = {}, chosen_.clear();
         if (chosen_.empty()) u_ = Matrix<T>(all_.basis.span(t_), 0);
         choose_points();
+        List<double> reach(chosen_.size());
+        std::ranges::transform(chosen_, reach.begin(), [&](Index i) { return reach_[i]; });
+        if (!t_.is_leaf()) scale_rows(adj(g_), reach.data());
+        made_.g = bulk_copy<T>(g_, Lifetime::scaffold);
         made_.error = threshold_;
         for (const Cluster& son : t_.sons()) made_.error = std::hypot(made_.error, all_[son].error);
-        all_.basis.storage(t_) = std::move(u_);
+        all_.basis.storage(t_) = bulk_copy<T>(u_);
         all_.skeletons[t_.id] = std::move(made_);
-        return noise_;
     }
 
 private:
     /// Fits more and more samples, until fresh ones agree. Each fit includes the `fixed` positions.
-    void adapt(const FarField& far, Sample fixed) {
+    void adapt(FarField& far, Sample fixed) {
         Index count = first_count(far);
         Matrix<T> y = sample(far, count);
         if (count < far.size() && dies_out(y)) far.append_closest(fixed);
         const Matrix<T> guided = evaluate(std::move(fixed));
         for (const Index most = 16 * (count + length(candidates_));;) {
             guided.empty() ? fit(y) : fit(stack<T>(std::array{y.view(), guided.view()}, y.cols()));
-            if (noise_ > goal_.noise || made_.given_up) return;
+            if (made_.given_up) return;
             if (count >= far.size() || u_.cols() == length(candidates_)) return;
             const Index more = count / 2;
             const Matrix<T> fresh = sample(far, more);
@@ -119,22 +134,24 @@ private:
         return samples_per_rank * expected + spare_samples;
     }
 
-    Matrix<T> sample(const FarField& far, Index count) { return evaluate(far.draw(count, random_)); }
+    Matrix<T> sample(FarField& far, Index count) { return evaluate(far.draw(count, random_)); }
 
     /// Y for a sample, weighted and in units.
     Matrix<T> evaluate(Sample drawn) {
         if (drawn.positions.empty()) return {0, length(candidates_)};
         Matrix<T> y = side_ == col_side ? a_(drawn.positions, candidates_)
                                         : Matrix<T>(adj(a_(candidates_, drawn.positions).view()));
-        for (double& weight : drawn.weights) weight /= goal_.unit;
+        const double inverse = 1 / goal_.unit;
+        for (double& weight : drawn.weights) weight *= inverse;
         scale_rows<T>(y, drawn.weights.data());
+        if (!t_.is_leaf()) scale_rows<T>(adj(y), reach_.data());
         made_.rough = made_.rough || (!a_.is_trusted() && has_holes(y));
         return y;
     }
 
     /// Whether some sampled index does not matter. What does may then hide in the partners' closest corners.
     bool dies_out(ConstView<T> y) const {
-        const auto negligible = [&](T x) { return abs2(x) * t_.size < abs2(goal_.threshold); };
+        const auto negligible = [&](T x) { return abs2(x) * t_.size < abs2(goal_.threshold * reach_[0]); };
         return y.empty() || std::any_of(y.data(), y.data() + y.rows(), negligible);
     }
 
@@ -145,21 +162,20 @@ private:
             bool zero = false, large = false;
             for (Index j = 0; j < y.cols(); ++j) {
                 zero = zero || y.at(i, j) == T(0);
-                large = large || abs2(y.at(i, j)) > abs2(goal_.threshold);
+                large = large || abs2(y.at(i, j)) > abs2(goal_.threshold * reach_[j]);
             }
             if (zero && large) return true;
         }
         return false;
     }
 
-    /// X Ĝᴴ, where Ĝ holds the sons' G on its diagonal: from values at the candidates to the sons'
+    /// X Ĝᴴ, where Ĝ D holds the sons' G on its diagonal: from values at the candidates to the sons'
     /// coordinates.
     Matrix<T> lift(ConstView<T> x) const {
         if (t_.is_leaf()) return Matrix<T>(x);
         Matrix<T> lifted(x.rows(), all_.basis.span(t_));
         Index from = 0, to = 0;
-        for (const Cluster& son : t_.sons()) {
-            const ConstView<T> g = all_[son].g;
+        for (const ConstView<T> g : lifts_) {
             gemm<T>(1, x.col_range(from, g.cols()), adj(g), 0, lifted.col_range(to, g.rows()));
             from += g.cols(), to += g.rows();
         }
@@ -174,37 +190,32 @@ private:
     }
 
     /// Y ≈ Q R chooses the skeleton, well within the threshold. Ĝ Rᴴ ≈ U Z then gives the basis, with nearly
-    /// the rank of an SVD, and G = Z R(:, skeleton)⁻ᴴ.
+    /// the rank of an SVD, and G = Z R(:, skeleton)⁻ᴴ for the weighted entries.
     void fit(ConstView<T> y) {
-        const Matrix<T> weighted(y);
-        if (!t_.is_leaf()) scale_rows(adj(weighted), reach_.data());
-        const double size = norm<T>(weighted), noise = goal_.noise * size;
+        const double size = norm<T>(y), noise = goal_.noise * size;
         threshold_ = std::max(goal_.threshold, 2 * noise);
         chosen_.clear();
-        const Matrix<T> r =
-            truncated_qr<T>(weighted, std::max(skeleton_share * goal_.threshold, noise), &chosen_).r;
+        const Matrix<T> r = truncated_qr<T>(y, std::max(skeleton_share * goal_.threshold, noise), &chosen_).r;
         if (!a_.is_trusted() && r.rows() > plateau_width) diagnose(remainders<T>(r), size);
         if (r.rows() > largest_rank)
             fail(Status::no_convergence, "the far field of index ", a_.user_index(side_, t_.begin),
                  " and its ", t_.size - 1, " neighbours has a rank above ", largest_rank,
                  " at this tolerance; the entries are noisy, oscillate too fast, or do not belong to the "
                  "tree's points");
-        List<double> inverse(reach_.size());
-        std::ranges::transform(reach_, inverse.begin(), [](double reach) { return 1 / reach; });
-        if (!t_.is_leaf()) scale_rows(adj(r), inverse.data());
 
-        QR<T> f = truncated_qr<T>(adj(lift(r).view()), threshold_);
+        QR<T> f = truncated_qr<T>(adj(t_.is_leaf() ? r.view() : lift(r).view()), threshold_);
         if (f.rank() == 0) chosen_.clear(), f.r = {};
         const Matrix<T> lower(adj(chosen_columns(r).view()));
         if (f.rank() > 0) solve_triangular<T>(adj(lower.view()), adj(f.r));
         u_ = std::move(f.q);
-        made_.g = std::move(f.r);
+        g_ = std::move(f.r);
     }
 
     /// Looks for noise, and for a far field that does not compress.
     void diagnose(const List<double>& rest, double size) {
         const Index rank = length(rest);
-        noise_ = 2 * noise_level(rest, goal_.tolerance / 2 * size) / size;
+        const double noise = 2 * noise_level(rest, goal_.tolerance / 2 * size) / size;
+        if (noise > goal_.noise) throw Noise{noise};
         made_.given_up = rank > least_given_up && 3 * rank > 2 * length(candidates_) &&
                          rest[rank / 4] < std::clamp(rank / 12.0, 5.0, 30.0) * rest[rank / 2];
     }
@@ -212,7 +223,7 @@ private:
     /// ‖Y Ĝᴴ − Y(:, skeleton) Gᴴ Uᴴ‖_F.
     double residual(ConstView<T> y) const {
         const Matrix<T> rest = lift(y);
-        add_product<T>(rest, -1, product<T>(chosen_columns(y), adj(made_.g.view())), adj(u_.view()));
+        add_product<T>(rest, -1, product<T>(chosen_columns(y), adj(g_.view())), adj(u_.view()));
         return norm<T>(rest);
     }
 
@@ -249,7 +260,7 @@ private:
             for (due -= point.mass; due < 0 && probes > 0; due += made_.probe_mass) taken.push_back(point);
 
         const Matrix<T> below = Matrix<T>::zero(length(taken), u_.rows());
-        made_.points.reserve(taken.size());
+        Pool::in_bulk(Lifetime::scaffold, [&] { made_.points.reserve(taken.size()); });
         for (Index i = 0; i < below.rows(); ++i) {
             const auto [position, son, row, mass] = taken[i];
             made_.points.push_back(position);
@@ -261,7 +272,8 @@ private:
             for (Index j = 0, first = all_.basis.offset(t_, son); j < values.cols(); ++j)
                 below(i, first + j) = values(row, j);
         }
-        made_.values = product<T>(below, u_);
+        made_.values = Pool::in_bulk(Lifetime::scaffold, [&] { return Matrix<T>(below.rows(), u_.cols()); });
+        gemm<T>(1, below, u_, 0, made_.values);
     }
 
     Entries<T>& a_;
@@ -271,10 +283,11 @@ private:
     const Cluster& t_;
     Random random_;
     List<std::int32_t> candidates_;
-    List<double> reach_;  ///< the weights of the candidates, unless t is a leaf
-    double threshold_ = goal_.threshold, noise_ = 0;
+    List<double> reach_;     ///< D
+    List<Matrix<T>> lifts_;  ///< the diagonal blocks of Ĝ
+    double threshold_ = goal_.threshold;
     List<Index> chosen_;  ///< among the candidates
-    Matrix<T> u_;
+    Matrix<T> u_, g_;
     Skeleton<T> made_;
 };
 
@@ -282,46 +295,52 @@ private:
 
 template <class T>
 SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners,
-                                const SkeletonBasis<T>& guide, const SkeletonGoal& goal,
-                                const Options& options) {
+                                const SkeletonBasis<T>& guide, SkeletonGoal goal, const Options& options) {
     const ClusterTree &tree = *a.partition().tree(side), &others = *a.partition().tree(other(side));
-    SkeletonBasis<T> all{ClusterBasis<T>(tree), std::vector<Skeleton<T>>(tree.clusters.size())};
-    Progress progress(options,
-                      a.is_symmetric()   ? "bases"
-                      : side == row_side ? "row bases"
-                                         : "column bases",
-                      tree.cluster_count());
-    for (auto t = tree.clusters.rbegin(); t != tree.clusters.rend(); ++t) {
-        const double noise =
-            SkeletonTask<T>(a, side, goal, all, *t).run(FarField(tree, *t, others, partners), guide);
-        if (noise > goal.noise) {
-            all = {};
-            SkeletonGoal noisy = goal;
-            noisy.noise = std::max(noise, 1.5 * goal.noise);
-            return find_skeletons(a, side, partners, guide, noisy, options);
+    const char* const phase = a.is_symmetric() ? "bases" : side == row_side ? "row bases" : "column bases";
+    for (;;) {
+        SkeletonBasis<T> all{ClusterBasis<T>(tree), large_vector<Skeleton<T>>(tree.cluster_count())};
+        Progress progress(options, phase, tree.cluster_count());
+        const Index count = a.count();
+        try {
+            Sweep(tree, a.is_concurrent()).up([&](const Cluster& t) {
+                SkeletonTask<T>(a, side, goal, all, t).run(FarField(tree, t, others, partners), guide);
+                progress.advance(1);
+            });
+            progress.advance(0);
+            return all;
+        } catch (const Noise& noise) {
+            goal.noise = std::max(noise.level, 1.5 * goal.noise);
+            a.set_count(count);  // How far the other tasks came must not bear on the result.
         }
-        progress.advance(1);
     }
-    return all;
 }
 
 template <class T>
 SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& from) {
-    SkeletonBasis<T> twin{from.basis.clone(), {}};
-    for (const Cluster& t : tree.clusters) {
+    SkeletonBasis<T> twin{ClusterBasis<T>(tree), large_vector<Skeleton<T>>(tree.cluster_count())};
+    const auto image = [](ConstView<T> a, Lifetime lifetime) {
+        Matrix<T> b = bulk_copy(a, lifetime);
+        conjugate<T>(b);
+        return b;
+    };
+    Sweep(tree).across([&](const Cluster& t) {
         const Skeleton<T>& s = from[t];
-        twin.skeletons.push_back(
-            {s.points, s.g.clone(), s.values.clone(), s.probe_mass, s.error, s.rough, s.given_up});
-        for (const Matrix<T>* part :
-             {&twin.basis.storage(t), &twin.skeletons.back().g, &twin.skeletons.back().values})
-            conjugate<T>(*part);
-    }
+        twin.basis.storage(t) = image(from.basis.stacked(t), Lifetime::result);
+        twin.skeletons[t.id] = {s.points,
+                                image(s.g, Lifetime::scaffold),
+                                image(s.values, Lifetime::scaffold),
+                                s.probe_mass,
+                                s.error,
+                                s.rough,
+                                s.given_up};
+    });
     return twin;
 }
 
 #define H2_INSTANTIATE(T)                                                                                 \
     template SkeletonBasis<T> find_skeletons(Entries<T>&, Side, const Partners&, const SkeletonBasis<T>&, \
-                                             const SkeletonGoal&, const Options&);                        \
+                                             SkeletonGoal, const Options&);                               \
     template SkeletonBasis<T> conjugated(const ClusterTree&, const SkeletonBasis<T>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

@@ -52,8 +52,7 @@ struct SkeletonGoal {
 /// entries and O(k³) operations for a cluster of rank k.
 template <class T>
 SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners,
-                                const SkeletonBasis<T>& guide, const SkeletonGoal& goal,
-                                const Options& options);
+                                const SkeletonBasis<T>& guide, SkeletonGoal goal, const Options& options);
 
 /// The column basis of a complex symmetric matrix from its row basis, or the reverse.
 template <class T>

@@ -33,6 +33,18 @@ void axpby(T alpha, ConstView<T> a, double beta, View<T> b) {
         b, [&](Index i, Index j) { b(i, j) = alpha * a.at(i, j) + (beta == 0 ? T(0) : beta * b(i, j)); });
 }
 
+/// A contiguous array is read as four long columns, whose sums do not wait for each other.
+template <class T>
+double sum_of_squares(ConstView<T> a) {
+    if (a.ld() != a.rows() && a.cols() > 1)
+        return squared_column_norms(a, Matrix<double>(a.cols(), 1).data());
+    const Index quarter = a.size() / 4;
+    std::array<double, 4> parts{};
+    double sum = squared_column_norms<T>({a.data(), quarter, 4, quarter}, parts.data());
+    for (Index i = 4 * quarter; i < a.size(); ++i) sum += abs2(a.data()[i]);
+    return sum;
+}
+
 }  // namespace
 
 template <class T>
@@ -88,10 +100,7 @@ double squared_column_norms(ConstView<T> a, double* norms) {
 template <class T>
 double norm(ConstView<T> a) {
     a = stored(a);
-    if (a.ld() == a.rows() && a.size() <= max_dimension) a = {a.data(), a.size(), 1, a.size()};
-    double only = 0;
-    const double sum = a.cols() == 1 ? squared_column_norms(a, &only)
-                                     : squared_column_norms(a, Matrix<double>(a.cols(), 1).data());
+    const double sum = sum_of_squares(a);
     if (sum > 1e-280 && sum < 1e280) return std::sqrt(sum);
     const double unit = max_abs(a);
     if (unit == 0 || !is_finite(unit)) return unit;

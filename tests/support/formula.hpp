@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 
 #include "tests/support/points.hpp"
@@ -18,7 +19,7 @@ struct Formula {
         const h2_entries_fn entries = [](void* user, Index m, const Index* is, Index n, const Index* js,
                                          double* block, Index ld) {
             Formula& f = *static_cast<Formula*>(user);
-            f.evaluated += m * n;
+            std::atomic_ref(f.evaluated) += m * n;
             for (Index j = 0; j < n; ++j)
                 std::transform(is, is + m, reinterpret_cast<T*>(block) + j * ld,
                                [&](Index i) { return f.entry(i, js[j]); });

@@ -37,14 +37,13 @@ void simd_kernels_agree_with_the_plain_ones(void** /*state*/) {
 void samples_of_the_far_field_are_unbiased(void** /*state*/) {
     h2::Random random;
     const h2::TreePtr tree = uneven_tree(400, 2, 8, random);
-    h2::Partners partners(tree->clusters.size());
     std::vector<double> expected(tree->size()), mass(tree->size());
     const h2::Cluster* t = &tree->root();
-    for (; !t->is_leaf(); t = &t->part(0)) {
-        partners[t->part(0).id].push_back(&t->part(1));
-        std::fill_n(&expected[t->part(1).begin], t->part(1).size, 1);
-    }
-    const h2::FarField far(*tree, *t, *tree, partners);
+    for (; !t->is_leaf(); t = &t->part(0)) std::fill_n(&expected[t->part(1).begin], t->part(1).size, 1);
+    const h2::Partners partners(*tree, [&](const auto& add) {
+        for (const h2::Cluster* s = t; s->father != nullptr; s = s->father) add(*s, s->father->part(1));
+    });
+    h2::FarField far(*tree, *t, *tree, partners);
     constexpr int draws = 100000;
     for (int draw = 0; draw < draws; ++draw) {
         const h2::Sample sample = far.draw(60, random);
