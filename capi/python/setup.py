@@ -23,7 +23,7 @@ SONAME: str = "libh2arith.so." + VERSION.split(".")[0]
 def build_library(folder: Path) -> Path:
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(os.cpu_count() or 1)
     subprocess.run(["cmake", "-S", str(ROOT), "-B", str(folder), "-DCMAKE_BUILD_TYPE=Release",
-                    "-DBUILD_TESTING=OFF"], check=True)
+                    "-DBUILD_TESTING=OFF", "-DH2_BUILD_FORTRAN=OFF"], check=True)
     subprocess.run(["cmake", "--build", str(folder), "--target", "h2arith", "--parallel", jobs], check=True)
     return folder / SONAME
 

@@ -203,6 +203,7 @@ static PetscErrorCode PrintMemory(const BlockRows* a, PC pc) {
 
 static PetscErrorCode Solve(const BlockRows* a, Mat mat, Vec b, Vec x) {
     PetscInt steps;
+    PetscBool chosen;
     double residual = 0;
     KSP ksp;
     PC pc;
@@ -216,7 +217,8 @@ static PetscErrorCode Solve(const BlockRows* a, Mat mat, Vec b, Vec x) {
     PetscCall(KSPGetPC(ksp, &pc));
     PetscCall(PCSetType(pc, PCASM));
     PetscCall(PCASMSetOverlap(pc, 4));
-    PetscCall(PetscOptionsSetValue(NULL, "-sub_pc_type", PCH2ARITH));
+    PetscCall(PetscOptionsHasName(NULL, NULL, "-sub_pc_type", &chosen));
+    if (!chosen) PetscCall(PetscOptionsSetValue(NULL, "-sub_pc_type", PCH2ARITH));
     PetscCall(KSPSetFromOptions(ksp));
     PetscCall(KSPSolve(ksp, b, x));
 

@@ -2,6 +2,8 @@
 
 import ctypes
 from collections.abc import Mapping
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,12 @@ class Handle:
     """Owns a C handle of some kind. It is made before the call that fills it, so no interrupt can leak it."""
 
     def __init__(self, kind: str) -> None:
-        self._destroy = getattr(library, f"h2_{kind}_destroy")
         self._as_parameter_ = ctypes.c_void_p()
+        self._destroy = partial(getattr(library, f"h2_{kind}_destroy"), self._as_parameter_)
         self.users: list[bool] = []  # for each call under way, whether it changes the handle
 
-    def __del__(self) -> None:
-        self._destroy(getattr(self, "_as_parameter_", None))
+    # This runs no bytecode. In a method, a Ctrl-C that came during the freeing would be raised and ignored.
+    __del__ = property(attrgetter("_destroy"))
 
     def __reduce__(self) -> str:
         raise TypeError("h2arith's objects cannot be pickled; use save() and load()")
