@@ -69,7 +69,7 @@ if(BUILD_TESTING)
   function(h2_bench_test name expected)
     add_test(NAME bench_${name} COMMAND h2bench ${ARGN})
     set_tests_properties(bench_${name} PROPERTIES
-      PASS_REGULAR_EXPRESSION "${expected}" FAIL_REGULAR_EXPRESSION "nan|NO|did not converge")
+      PASS_REGULAR_EXPRESSION "${expected}" FAIL_REGULAR_EXPRESSION "nan| NO |did not converge")
   endfunction()
 
   set(tiny "[0-9].[0-9]e-(09|1[0-9])")

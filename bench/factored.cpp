@@ -21,8 +21,8 @@ double spectral_norm(Index n, Operator times) {
 }  // namespace
 
 Operation factorization_of(const Problem& problem, const Settings& settings) {
-    return settings.operation.value_or(problem.symmetry == H2_HERMITIAN ? Operation::cholesky
-                                                                        : Operation::lu);
+    if (settings.operation && *settings.operation <= Operation::lu) return *settings.operation;
+    return problem.symmetry == H2_HERMITIAN ? Operation::cholesky : Operation::lu;
 }
 
 Factored factor_and_solve(const Problem& problem, const Settings& settings, Solve solve, Clock clock,

@@ -39,13 +39,15 @@ Trial descend(const Attempt& attempt, double tolerance, std::optional<Index> mos
     }
 }
 
-/// A tighter factor may save more in steps than it costs, until few steps are left.
+/// A tighter factor may save more in steps than it costs, until few steps are left. It must save 5%,
+/// since it takes more memory.
 Trial shortest_wait(const Attempt& attempt, double first) {
     Trial best = descend(attempt, first, {});
     for (Trial next = best;
          next.run.steps > 2 && next.tolerance > 3 * tightest && next.tolerance > best.tolerance / 20;) {
         next = report(attempt, next.tolerance / 3);
-        if (next.error <= target_residual && next.run.times.total() < best.run.times.total()) best = next;
+        if (next.error <= target_residual && next.run.times.total() < 0.95 * best.run.times.total())
+            best = next;
     }
     return best;
 }
@@ -83,7 +85,7 @@ Trial tune_iteration(const Problem& problem, const Settings& settings, std::opti
                      Clock clock) {
     const Attempt attempt = [&](double tolerance) { return iterate(problem, settings, tolerance, clock); };
     if (problem.dim == 0 || problem.n < 200'000)
-        return most_steps ? descend(attempt, 3e-3, most_steps) : shortest_wait(attempt, 3e-3);
+        return most_steps ? descend(attempt, 1e-2, most_steps) : shortest_wait(attempt, 1e-2);
     const Problem pilot = make_problem(problem.name, problem.n / 16);
     const double found = tune_iteration(pilot, settings, most_steps, clock).tolerance;
     return descend(attempt, found * std::pow(ratio(pilot.n, problem.n), 2.0 / problem.dim), most_steps);

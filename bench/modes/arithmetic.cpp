@@ -21,7 +21,9 @@ using Costs = std::map<Operation, Cost>;
 /// Prints the row of one size.
 Costs measure(const Request& request, const Problem& problem, const std::vector<Operation>& operations,
               const Table& table) {
-    const Factored reference = best_of(1, problem, request.settings, request.clock);
+    Factored reference = best_of(1, problem, request.settings, request.clock);
+    require_convergence(reference);
+    reference.factor.reset();
     const SquareProbe probe(problem);
     const Vector b = right_hand_side(problem);
     Costs costs;

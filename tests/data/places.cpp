@@ -6,7 +6,7 @@ using namespace h2::bench;
 
 int main() {
     const CMUnitTest tests[] = {
-        on_file(solves_dense, "points/zipcodes.csv"),
+        on_file(solves<Operation::cholesky>, "points/zipcodes.csv"),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "library.hpp"
+#include "factored.hpp"
 #include "problems/catalog.hpp"
 
 #include "tests/support/check.hpp"
@@ -20,44 +20,43 @@ inline std::string data_file(const char* name) {
     return std::string(H2_SHARED_DATA "/") + name;
 }
 
-inline Handle<h2_matrix_t> default_matrix(const Problem& problem) {
+inline Problem data_problem(void** state) {
+    return make_problem(data_file(static_cast<const char*>(*state)), 0);
+}
+
+/// Solves with default options, in at most 8 steps of CG or 10 of GMRES.
+inline Factored solve(const Problem& problem, Operation method) {
     Settings defaults;
     defaults.threads = 0;
-    return make_matrix(problem, make_tree(problem, defaults).get(), defaults);
+    defaults.operation = method;
+    return factor_and_solve(problem, defaults, Solve::iterative, Clock::wall,
+                            method == Operation::lu ? 10 : 8);
 }
 
-/// The solution after at most 8 steps of CG with the Cholesky factor.
-inline Vector solve(const h2_matrix_t* a, const Vector& b) {
-    const auto factor = create<h2_factor_t>(h2_cholesky, a, nullptr);
-    Vector x(b.size());
-    Index steps = 0;
-    assert_ok(h2_cg(a, factor.get(), b.data(), x.data(), 1e-8, 8, &steps, nullptr));
-    assert_in_range(steps, 1, 8);
-    return x;
-}
-
-/// `state` names the file. The residual is that of the file's own entries.
-inline void solves_sparse(void** state) {
-    const Problem problem = make_problem(data_file(static_cast<const char*>(*state)), 0);
-    const Vector b = random_vector(problem.n, 1);
-    const Vector x = solve(default_matrix(problem).get(), b);
-    assert_at_most(true_residual(problem, b, x), 1e-8, "the true residual");
-}
-
-/// CG sees only the compressed matrix, so the residual is that of this one, and it must be near the true one.
-/// All entries are positive, so a constant vector is stretched by nearly ‖A‖₂ and never by more.
-inline void solves_dense(void** state) {
-    const Problem problem = make_problem(data_file(static_cast<const char*>(*state)), 0);
-    const auto a = default_matrix(problem);
-    const Vector b = random_vector(problem.n, 1);
-    assert_at_most(relative_distance(product(a.get(), solve(a.get(), b)), b), 1e-8, "the residual");
-
-    const std::vector<Index> rows = sample_rows(problem.n, 256);
-    const Vector ones(problem.n, 1.0), compressed = product(a.get(), ones);
-    Vector sampled;
-    for (const Index i : rows) sampled.push_back(compressed[i]);
-    assert_at_most(relative_distance(sampled, true_product(problem, rows, ones)), 10 * default_tolerance,
+/// The residual of a sparse matrix is that of its true entries. Of a dense one the iteration sees only the
+/// compressed form, so the residual is that of this one, and it must be near the true one. That is tested on
+/// the vector A 1, which A stretches by nearly ‖A‖₂ and never by more.
+inline void assert_solved(const Problem& problem, const Factored& f) {
+    const Vector b = right_hand_side(problem);
+    if (problem.sparse) return assert_at_most(true_residual(problem, b, f.run.x), 1e-8, "the true residual");
+    assert_at_most(relative_distance(product(f.matrix.get(), f.run.x), b), 1e-8, "the residual");
+    const Vector x = product(f.matrix.get(), Vector(problem.reals(), 1.0));
+    assert_at_most(true_residual(problem, product(f.matrix.get(), x), x), 10 * default_tolerance,
                    "the compression error");
+}
+
+inline void assert_solves(const Problem& problem, Operation method) {
+    try {
+        assert_solved(problem, solve(problem, method));
+    } catch (const Failure& failure) {
+        test::fail_at(__FILE__, __LINE__, failure.what());
+    }
+}
+
+/// `state` names the file.
+template <Operation method>
+void solves(void** state) {
+    assert_solves(data_problem(state), method);
 }
 
 inline CMUnitTest on_file(CMUnitTestFunction run, const char* name) {

@@ -1,17 +1,41 @@
-// Positive definite sparse matrices from ../shared/data. Skipped when that folder is absent.
+// Sparse matrices, all but one from ../shared/data. Those are skipped when that folder is absent.
 #include "tests/data/solving.hpp"
 
 using namespace h2::bench;
 
+namespace {
+
+void solves_convection(void**) { assert_solves(convection(255), Operation::lu); }
+
+/// With zeros on the diagonal, pivoting inside leaves may not be enough.
+void solves_or_names_the_pivot(void** state) {
+    const Problem problem = data_problem(state);
+    try {
+        assert_solved(problem, solve(problem, Operation::lu));
+    } catch (const Failure& failure) {
+        assert_fails(failure.status, H2_ERR_SINGULAR, "the pivot of row ");
+    }
+}
+
+}  // namespace
+
 int main() {
     const CMUnitTest tests[] = {
-        on_file(solves_sparse, "spd/1138_bus.mtx"),
-        on_file(solves_sparse, "spd/ani5_crop.mtx"),
-        on_file(solves_sparse, "spd/bcsstk16_converted.mtx"),
-        on_file(solves_sparse, "spd/bcsstk18.mtx"),
-        on_file(solves_sparse, "spd/bodyy6.mtx"),
-        on_file(solves_sparse, "spd/fv3.mtx"),
-        on_file(solves_sparse, "spd/s1rmq4m1_converted.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/1138_bus.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/ani5_crop.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/bcsstk16_converted.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/bcsstk18.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/bodyy6.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/fv3.mtx"),
+        on_file(solves<Operation::cholesky>, "spd/s1rmq4m1_converted.mtx"),
+        on_file(solves<Operation::lu>, "general/memplus.mtx"),
+        on_file(solves<Operation::lu>, "general/mhd1280b.mtx"),
+        on_file(solves<Operation::lu>, "general/sherman5.mtx"),
+        on_file(solves<Operation::lu>, "general/young1c.mtx"),
+        on_file(solves<Operation::cholesky>, "general/mhd1280b.mtx"),
+        on_file(solves_or_names_the_pivot, "zero-diagonal/hangGlider_2.mtx"),
+        on_file(solves_or_names_the_pivot, "zero-diagonal/west1505.mtx"),
+        cmocka_unit_test(solves_convection),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

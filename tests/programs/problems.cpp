@@ -83,6 +83,23 @@ void stencils_have_the_laplacians_eigenvector(void**) {
     }
 }
 
+/// Upwind differences are exact for a linear function, and their matrix is an M-matrix.
+void convection_differentiates_along_the_wind(void**) {
+    const Index side = 9;
+    const Problem problem = convection(side);
+    Vector u(problem.n);
+    for (Index i = 0; i < problem.n; ++i) u[i] = problem.points[2 * i] + 3 * problem.points[2 * i + 1];
+    const Csr& a = *problem.sparse;
+    for (Index i = 0; i < problem.n; ++i) {
+        for (Index k = a.row_start[i]; k < a.row_start[i + 1]; ++k)
+            assert_true((a.values[k] > 0) == (a.columns[k] == i));
+        if (a.row_start[i + 1] - a.row_start[i] < 5) continue;
+        const double x = 2 * problem.points[2 * i] - 1, y = 2 * problem.points[2 * i + 1] - 1;
+        const double slope = 2 * y * (1 - x * x) - 6 * x * (1 - y * y);
+        assert_at_most(std::abs(true_product(problem, {&i, 1}, u)[0] - slope / 100), 1e-15, "row ", i);
+    }
+}
+
 /// Checks a tall and a wide block, with a gap below each column.
 template <class Function>
 void assert_radial(const Problem& problem, double diagonal, Function f) {
@@ -124,6 +141,14 @@ void files_give_their_matrices(void**) {
     assert_close(entry(surface, 0, 1), 3 * 9.5 / (4 * pi * 5), 1e-15);
     assert_close(entry(surface, 0, 0), 3 * std::sqrt(3 / pi) / 2, 1e-15);
 
+    const Problem waves = make_problem(obj.path(), 0, 1.25);  // so k = π/2
+    const Vector column = true_product(waves, sample_rows(2, 2), {1, 0, 0, 0});
+    const Real radius = std::sqrt(3 / pi);
+    assert_close(column[0], 3 * integral(radius, [](Real r) { return std::cos(pi / 2 * r) / 2; }), 1e-14);
+    assert_close(column[1], 3 * integral(radius, [](Real r) { return std::sin(pi / 2 * r) / 2; }), 1e-14);
+    assert_at_most(std::abs(column[2]), 1e-15, "a quarter of a wave turns the entry by i");
+    assert_close(column[3], entry(surface, 0, 1), 1e-15);
+
     const Problem towns = make_problem(Fixture("lat,lon\n1,1\n4,5\n1,1\n", ".csv").path(), 0);
     assert_close(entry(towns, 0, 1), std::exp(-1.0), 1e-15);
     assert_true(entry(towns, 0, 2) == 1 && entry(towns, 2, 2) == 1.01);
@@ -131,6 +156,21 @@ void files_give_their_matrices(void**) {
     const Fixture mtx("%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 2\n2 1 1\n2 2 3\n",
                       ".mtx");
     assert_close(true_residual(make_problem(mtx.path(), 0), {3, 4}, {1, 0}), std::sqrt(10.0) / 5, 1e-15);
+
+    const Fixture complex(
+        "%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 2 0\n2 1 1 4\n2 2 3 0\n", ".mtx");
+    assert_true(true_product(make_problem(complex.path(), 0), sample_rows(2, 2), {0, 0, 0, 1}) ==
+                Vector({4, 1, 0, 3}));
+}
+
+void the_probe_knows_the_square(void**) {
+    for (const Problem& problem : {circle(1500), convection(10)}) {
+        const SquareProbe probe(problem);
+        const std::vector<Index> all = sample_rows(problem.n, problem.n);
+        Vector y = true_product(problem, all, true_product(problem, all, probe.x));
+        for (double& value : y) value *= 1.001;
+        assert_close(probe.error(y), 0.001, 1e-9);
+    }
 }
 
 void refuses_matrices_that_give_no_system(void**) {
@@ -147,6 +187,8 @@ int main() {
         cmocka_unit_test(bem2d_entries_are_exact_to_rounding),
         cmocka_unit_test(bem2d_has_the_operators_eigenvalues),
         cmocka_unit_test(stencils_have_the_laplacians_eigenvector),
+        cmocka_unit_test(convection_differentiates_along_the_wind),
+        cmocka_unit_test(the_probe_knows_the_square),
         cmocka_unit_test(kernel_entries_follow_their_formulas),
         cmocka_unit_test(sphere_points_are_evenly_spread),
         cmocka_unit_test(files_give_their_matrices),
