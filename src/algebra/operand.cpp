@@ -1,108 +1,152 @@
 #include "algebra/operand.hpp"
 
+#include "dense/bulk.hpp"
+#include "matrix/forks.hpp"
+#include "update/detached.hpp"
 #include "update/growing_basis.hpp"
+#include "update/truncation.hpp"
 
 namespace h2 {
 namespace {
 
+/// Extends V to hold the weighted part of X's own row basis.
+template <class T>
+struct Adoption {
+    ClusterBasis<T>& v;
+    const ClusterBasis<T>& own;
+    const Weights<T>& weights;
+    double threshold;
+    std::vector<Matrix<T>> changes;  ///< by cluster: V_tᴴ times the own basis
+
+    void run(const Cluster& t) {
+        with_sons_detached(v, t, [&] { fork_sons(t, [&](int i) { run(t.part(i)); }); });
+        const auto change = [&](int i) { return &changes[t.part(i).id]; };
+        const Matrix<T> stacked =
+            t.is_leaf() ? Matrix<T>(own.stacked(t))
+                        : in_new_sons<T>(t, own.rank(t), change, [&](int i) { return own.transfer(t, i); });
+        if (!weights[t.id].empty()) extend(v, t, product(stacked, adj(weights[t.id])), threshold);
+        changes[t.id] = product(adj(v.stacked(t)), stacked);
+    }
+};
+
 template <class T>
 Window nonzero_window(ConstView<T> a) {
-    if (a.at(0, 0) != T(0) && a.at(a.rows() - 1, 0) != T(0)) return {0, a.rows(), 0};
-    Window window;
-    for (Index j = 0; j < a.cols(); ++j)
-        for (Index i = 0; i < a.rows(); ++i)
-            if (a.at(i, j) != T(0)) window.include({i, i + 1, j});
+    const auto is_zero = [](ConstView<T> line) {
+        for (Index i = 0; i < line.rows(); ++i)
+            if (line.at(i, 0) != T(0)) return false;
+        return true;
+    };
+    Window window{0, a.rows(), 0};
+    while (window.first_col < a.cols() && is_zero(a.col_range(window.first_col, 1))) ++window.first_col;
+    if (window.first_col == a.cols()) return {};
+    while (is_zero(adj(a.row_range(window.first_row, 1)))) ++window.first_row;
+    while (is_zero(adj(a.row_range(window.end_row - 1, 1)))) --window.end_row;
     return window;
 }
+
+template <class T>
+std::unique_ptr<Tile<T>> tile_of(BlockRef<T> b, T factor, const std::vector<Matrix<T>>& changes) {
+    if (!b || (b.kind() != BlockKind::subdivided && b.entries().empty())) return nullptr;
+    auto tile =
+        Pool::in_bulk(Lifetime::scaffold, [&] { return std::make_unique<Tile<T>>(b.t(), b.s(), b.kind()); });
+    if (b.kind() == BlockKind::subdivided) {
+        fork_parts(b.t(), b.s(),
+                   [&](int i, int j) { tile->slot(i, j) = tile_of(b.son(i, j), factor, changes); });
+        return tile->has_sons() ? std::move(tile) : nullptr;
+    }
+    const ConstView<T> entries = b.entries();
+    if (tile->is_far()) {
+        tile->entries = bulk_copy<T>(Lifetime::scaffold, product(changes[b.t().id], entries));
+    } else if (const Window& window = tile->window = nonzero_window(entries); !window.empty()) {
+        tile->entries =
+            bulk_copy(Lifetime::scaffold, entries.block(window.first_row, window.first_col, window.rows(),
+                                                        entries.cols() - window.first_col));
+    }
+    if (tile->entries.empty()) return nullptr;
+    if (factor != T(1)) scale(tile->entries, factor);
+    return tile;
+}
+
+/// Sets cores block row by block row, since only the tiles of one row extend the same basis.
+template <class T>
+struct Cores {
+    ClusterBasis<T>& v;
+    const ClusterBasis<T>& w;
+    Partner<T> y;
+    double tau;
+    FarCores far_cores;
+    std::vector<Matrix<T>> overlaps;  ///< by column cluster: W_sᴴ W′_s, unless the two are one basis
+
+    void find_overlaps(const Cluster& s) {
+        fork_sons(s, [&](int j) { find_overlaps(s.part(j)); });
+        overlaps[s.id] = overlap(s, w, y.w, s.is_leaf() ? nullptr : &overlaps[s.first_son->id]);
+    }
+
+    void set_far(Tile<T>& x) const {
+        if (&w == &y.w) return x.core.swap(x.entries);
+        x.core = product(x.entries, overlaps[x.s->id]);
+        if (far_cores == FarCores::keep) x.core = bulk_copy<T>(Lifetime::scaffold, x.core);
+    }
+
+    /// The near sons of x have their cores unless they are in its own row.
+    void set_near(Tile<T>& x) const {
+        for (const auto& son : x.sons) {
+            if (son && son->is_far()) set_far(*son);
+            if (son && !son->is_far() && x.t->is_leaf()) set_near(*son);
+        }
+        set_near_core(x, v, y.w, adj(y.weights[x.s->id].view()), tau);
+        x.core = bulk_copy<T>(Lifetime::scaffold, x.core);
+        for (const auto& son : x.sons)
+            if (far_cores == FarCores::drop && son && son->is_far() && !son->entries.empty()) son->core = {};
+    }
+
+    /// `row` has the near tiles of t whose fathers lie in another row.
+    void set_row(const Cluster& t, const List<Tile<T>*>& row) const {
+        const auto set_son = [&](int i) {
+            List<Tile<T>*> sons;
+            for (Tile<T>* x : row)
+                for (int j = 0; j < x->s->parts(); ++j)
+                    if (const auto& son = x->slot(i, j); son && !son->is_far()) sons.push_back(son.get());
+            if (!sons.empty()) set_row(t.part(i), sons);
+        };
+        with_sons_detached(v, t, [&] { fork_sons(t, set_son); });
+        for (Tile<T>* x : row) set_near(*x);
+    }
+};
 
 }  // namespace
 
 template <class T>
-Operand<T>::Operand(Oriented<T> x, T factor, ClusterBasis<T>& v, double partner_norm, double tau)
-    : v_(v),
-      w_(x.basis(col_side)),
-      tau_(tau),
-      own_units_{tau / partner_norm},
-      columns_(x.tree(col_side)->cluster_count()),
-      column_weights_(columns_.size()),
-      overlaps_(columns_.size()) {
-    Lists far_rows(x.tree(row_side)->cluster_count());
-    root_ = make_tiles(x.blocks(), factor, far_rows);
-    weigh_columns(x.tree(col_side)->root(), {});
-    adopt_rows(x.tree(row_side)->root(), x.basis(row_side), far_rows, {});
+std::unique_ptr<Tile<T>> make_tiles(Oriented<T> x, Scalar<T> factor, ClusterBasis<T>& v,
+                                    const Weights<T>& row_weights, double threshold) {
+    Adoption<T> adoption{v, x.basis(row_side), row_weights, threshold,
+                         std::vector<Matrix<T>>(row_weights.size())};
+    adoption.run(x.tree(row_side)->root());
+    return tile_of<T>(x.blocks(), factor, adoption.changes);
 }
 
 template <class T>
-std::unique_ptr<Tile<T>> Operand<T>::make_tiles(BlockRef<T> b, T factor, Lists& far_rows) {
-    if (!b) return nullptr;
-    auto tile = std::make_unique<Tile<T>>(b.t(), b.s(), b.kind());
-    if (b.kind() == BlockKind::subdivided) {
-        for (int i = 0; i < b.t().parts(); ++i)
-            for (int j = 0; j < b.s().parts(); ++j)
-                tile->slot(i, j) = make_tiles(b.son(i, j), factor, far_rows);
-        if (!tile->has_sons()) return nullptr;
-    } else {
-        ConstView<T> entries = b.entries();
-        if (entries.empty()) return nullptr;
-        if (b.kind() == BlockKind::dense) {
-            const Window& window = tile->window = nonzero_window(entries);
-            if (window.empty()) return nullptr;
-            entries = entries.block(window.first_row, window.first_col, window.rows(),
-                                    entries.cols() - window.first_col);
-        }
-        accumulate(tile->entries, factor, Matrix<T>(entries));
-        if (tile->is_far()) far_rows[b.t().id].push_back(tile.get());
-    }
-    columns_[b.s().id].push_back(tile.get());
-    return tile;
+void set_cores(Tile<T>* x, ClusterBasis<T>& v, const ClusterBasis<T>& w, Partner<T> y, double tau,
+               FarCores far_cores) {
+    if (x == nullptr) return;
+    Cores<T> cores{v, w, y, tau, far_cores, std::vector<Matrix<T>>(y.weights.size())};
+    if (&w != &y.w) cores.find_overlaps(*x->s);
+    x->is_far() ? cores.set_far(*x) : cores.set_row(*x->t, {x});
 }
 
 template <class T>
-void Operand<T>::weigh_columns(const Cluster& s, ConstView<T> inherited) {
-    List<ConstView<T>> couplings;
-    for (const Tile<T>* tile : columns_[s.id])
-        if (tile->is_far()) couplings.push_back(adj(tile->entries));
-    Matrix<T>& weight = column_weights_[s.id];
-    if (w_.rank(s) > 0) weight = cluster_weight(inherited, couplings, w_.rank(s), own_units_);
-    for (int j = 0; j < s.son_count; ++j) weigh_columns(s.part(j), product(weight, adj(w_.transfer(s, j))));
+void discard(std::unique_ptr<Tile<T>> tile) {
+    if (tile && is_worth_tasks(*tile->t, *tile->s))
+        parallel_for(length(tile->sons), [&](Index k) { discard(std::move(tile->sons[k])); });
 }
 
-/// Rewrites the far tiles of t and below from X's own row basis to V. Returns V_tᴴ times the own basis.
-template <class T>
-Matrix<T> Operand<T>::adopt_rows(const Cluster& t, const ClusterBasis<T>& own, const Lists& far_rows,
-                                 ConstView<T> inherited) {
-    List<ConstView<T>> couplings;
-    for (const Tile<T>* tile : far_rows[t.id]) couplings.push_back(tile->entries);
-    const Matrix<T> weight =
-        own.rank(t) > 0 ? cluster_weight(inherited, couplings, own.rank(t), own_units_) : Matrix<T>();
-    List<Matrix<T>> changes;
-    for (int i = 0; i < t.son_count; ++i)
-        changes.push_back(adopt_rows(t.part(i), own, far_rows, product(weight, adj(own.transfer(t, i)))));
-
-    const Matrix<T> stacked = t.is_leaf() ? Matrix<T>(own.stacked(t))
-                                          : in_new_sons<T>(
-                                                t, own.rank(t), [&](int i) { return &changes[i]; },
-                                                [&](int i) { return own.transfer(t, i); });
-    if (!weight.empty()) extend(v_, t, product(stacked, adj(weight)), own_units_.threshold);
-    Matrix<T> change = product(adj(v_.stacked(t)), stacked);
-    for (Tile<T>* tile : far_rows[t.id]) tile->entries = product(change, tile->entries);
-    return change;
-}
-
-template <class T>
-void Operand<T>::set_cores(const Cluster& s, const ClusterBasis<T>& partner_w, ConstView<T> r,
-                           bool with_diagonal) {
-    overlaps_[s.id] = overlap(s, w_, partner_w, s.is_leaf() ? nullptr : &overlaps_[s.first_son->id]);
-    for (const Cluster& son : s.sons()) overlaps_[son.id] = {};
-    for (Tile<T>* tile : columns_[s.id]) {
-        if (tile->is_far())
-            tile->core = product(tile->entries, overlaps_[s.id]);
-        else if (with_diagonal || tile->t->id != s.id)
-            set_near_core(*tile, v_, partner_w, r, tau_);
-    }
-}
-
-template class Operand<double>;
-template class Operand<Complex>;
+#define H2_INSTANTIATE(T)                                                                             \
+    template std::unique_ptr<Tile<T>> make_tiles(Oriented<T>, T, ClusterBasis<T>&, const Weights<T>&, \
+                                                 double);                                             \
+    template void set_cores(Tile<T>*, ClusterBasis<T>&, const ClusterBasis<T>&, Partner<T>, double,   \
+                            FarCores);                                                                \
+    template void discard(std::unique_ptr<Tile<T>>);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
 
 }  // namespace h2

@@ -3,44 +3,34 @@
 
 #include "matrix/oriented.hpp"
 #include "update/tile.hpp"
-#include "update/truncation.hpp"
+#include "update/weights.hpp"
 
 namespace h2 {
 
+/// The tiles of factor · X, as yet without cores, or NULL if X is zero. It extends `v`, the row basis of the
+/// accumulators, until each cluster holds the far blocks of X to within `threshold`. Cost: O(n k²).
 template <class T>
-class Operand {
-public:
-    /// Makes the tiles of factor · X, and extends `v`, the row basis of the accumulators, to hold its far
-    /// blocks. Products lose at most tau in each cluster if `partner_norm` is ‖Y‖₂. X and `v` must outlive
-    /// the operand.
-    Operand(Oriented<T> x, T factor, ClusterBasis<T>& v, double partner_norm, double tau);
+std::unique_ptr<Tile<T>> make_tiles(Oriented<T> x, Scalar<T> factor, ClusterBasis<T>& v,
+                                    const Weights<T>& row_weights, double threshold);
 
-    /// NULL if X is zero.
-    const Tile<T>* root() const { return root_.get(); }
-    const ClusterBasis<T>& column_basis() const { return w_; }
-    /// R such that the far blocks of s and its ancestors are (orthonormal) Rᴴ W_sᴴ in the columns s.
-    ConstView<T> column_weight(const Cluster& s) const { return adj(column_weights_[s.id].view()); }
-
-    /// Sets the cores of block column s against Y's column basis, whose weight is R, after those of s's sons.
-    /// Diagonal tiles can be left out.
-    void set_cores(const Cluster& s, const ClusterBasis<T>& partner_w, ConstView<T> r,
-                   bool with_diagonal = true);
-
-private:
-    using Lists = std::vector<List<Tile<T>*>>;  ///< by cluster
-
-    std::unique_ptr<Tile<T>> make_tiles(BlockRef<T> b, T factor, Lists& far_rows);
-    Matrix<T> adopt_rows(const Cluster& t, const ClusterBasis<T>& own, const Lists& far_rows,
-                         ConstView<T> inherited);
-    void weigh_columns(const Cluster& s, ConstView<T> inherited);
-
-    ClusterBasis<T>& v_;
-    const ClusterBasis<T>& w_;
-    double tau_;
-    Truncation own_units_;
-    Lists columns_;  ///< sons before their fathers
-    std::vector<Matrix<T>> column_weights_, overlaps_;
-    std::unique_ptr<Tile<T>> root_;
+/// The columns of Y, as X meets them.
+template <class T>
+struct Partner {
+    const ClusterBasis<T>& w;
+    const Weights<T>& weights;
 };
+
+/// Which far tiles keep their cores. Accumulators read those of their left operand only.
+enum class FarCores { keep, drop };
+
+/// Sets the cores of X, whose column basis is `w`. It extends `v` until it holds the product of each near
+/// tile with the far blocks of Y to within tau. Cost: O(n k²).
+template <class T>
+void set_cores(Tile<T>* x, ClusterBasis<T>& v, const ClusterBasis<T>& w, Partner<T> y, double tau,
+               FarCores far_cores);
+
+/// Frees tiles by tasks.
+template <class T>
+void discard(std::unique_ptr<Tile<T>> tile);
 
 }  // namespace h2

@@ -11,12 +11,60 @@
 namespace h2 {
 namespace {
 
+/// The triangle M in tiles. Their cores are set column by column, as those of X come to an end.
+template <class T>
+class Mirror {
+public:
+    /// Extends `v`, the basis of Y's columns, to hold the far blocks of M to within `threshold`.
+    Mirror(Oriented<T> m, ClusterBasis<T>& v, double threshold)
+        : v_(v),
+          w_(m.basis(col_side)),
+          weights_(weights(m.a, m.stored(col_side), threshold)),
+          root_(make_tiles<T>(m, 1, v, weights(m.a, m.stored(row_side), threshold), threshold)),
+          columns_(weights_.size()),
+          overlaps_(weights_.size()) {
+        enlist(root_.get());
+    }
+
+    const Tile<T>& root() const { return *root_; }
+    const ClusterBasis<T>& column_basis() const { return w_; }
+    /// R such that the far blocks of s and its ancestors are (orthonormal) Rᴴ W_sᴴ in the columns s.
+    ConstView<T> column_weight(const Cluster& s) const { return adj(weights_[s.id].view()); }
+
+    /// Sets the cores of column s against X's column basis, whose weight is R, after those of s's sons.
+    void set_cores(const Cluster& s, const ClusterBasis<T>& x_w, ConstView<T> r, double tau) {
+        overlaps_[s.id] = overlap(s, w_, x_w, s.is_leaf() ? nullptr : &overlaps_[s.first_son->id]);
+        for (const Cluster& son : s.sons()) overlaps_[son.id] = {};
+        for (Tile<T>* tile : columns_[s.id]) {
+            if (tile->is_far())
+                tile->core = product(tile->entries, overlaps_[s.id]);
+            else
+                set_near_core(*tile, v_, x_w, r, tau);
+        }
+    }
+
+private:
+    void enlist(Tile<T>* tile) {
+        if (tile == nullptr) return;
+        for (const auto& son : tile->sons) enlist(son.get());
+        if (tile->t->id != tile->s->id) columns_[tile->s->id].push_back(tile);
+    }
+
+    ClusterBasis<T>& v_;
+    const ClusterBasis<T>& w_;
+    Weights<T> weights_;
+    std::unique_ptr<Tile<T>> root_;
+    std::vector<List<Tile<T>*>> columns_;  ///< the tiles off the diagonal, sons before their fathers
+    std::vector<Matrix<T>> overlaps_;
+};
+
 template <class T>
 struct Substitution {
     const LowerMatrix<T>& l;
     bool upper;  ///< M = Lᴴ
-    Operand<T>& m;
+    Mirror<T>& m;
     const ClusterBasis<T>& w;  ///< of X's columns
+    double tau;
     Progress& progress;
 
     /// `tile` and `block` are the diagonal block of the column's cluster, in M and in L.
@@ -35,7 +83,7 @@ struct Substitution {
         }
         column.build_basis();
         column.set_cores(m.column_basis(), m.column_weight(s));
-        m.set_cores(s, w, column.weight(), false);
+        m.set_cores(s, w, column.weight(), tau);
     }
 };
 
@@ -58,7 +106,7 @@ H2Matrix<T> substitute(const H2Matrix<T>& y, const LowerMatrix<T>& l, bool upper
     H2Matrix<T> x(y.partition, false);
     x.bases[row_side] = y.basis(row_side).clone();
     ClusterBasis<T> y_columns = y.basis(col_side).clone();
-    Operand<T> m({l.l, upper}, 1, y_columns, result_norm, tau);
+    Mirror<T> m({l.l, upper}, y_columns, tau / result_norm);
 
     const BlockSource<T> source(y.blocks(), {}, {});
     const Unknown<T> unknown{
@@ -66,7 +114,7 @@ H2Matrix<T> substitute(const H2Matrix<T>& y, const LowerMatrix<T>& l, bool upper
     std::unique_ptr<Tile<T>> root;
     BlockColumn<T> column(unknown, root);
     Progress progress(options, "substitute", y.cols());
-    Substitution<T>{l, upper, m, x.bases[col_side], progress}.solve(column, *m.root(), *l.l.root);
+    Substitution<T>{l, upper, m, x.bases[col_side], tau, progress}.solve(column, m.root(), *l.l.root);
 
     x.root = to_block(std::move(root));
     pad_couplings(x);

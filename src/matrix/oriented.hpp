@@ -12,8 +12,10 @@ struct Oriented {
     const H2Matrix<T>& a;
     bool adjoint = false;
 
-    const TreePtr& tree(Side side) const { return a.partition.tree(adjoint ? other(side) : side); }
-    const ClusterBasis<T>& basis(Side side) const { return a.basis(adjoint ? other(side) : side); }
+    /// Which side of A this one is.
+    Side stored(Side side) const { return adjoint ? other(side) : side; }
+    const TreePtr& tree(Side side) const { return a.partition.tree(stored(side)); }
+    const ClusterBasis<T>& basis(Side side) const { return a.basis(stored(side)); }
     Partition partition() const { return adjoint ? a.partition.transposed() : a.partition; }
     BlockRef<T> blocks() const { return adjoint ? adj(a.blocks()) : a.blocks(); }
     Index rows() const { return tree(row_side)->size(); }

@@ -1,6 +1,24 @@
 #include "update/magnitude.hpp"
 
+#include "matrix/forks.hpp"
+
 namespace h2 {
+namespace {
+
+template <class T>
+Magnitude largest_below(const Block<T>* b) {
+    if (b == nullptr) return {};
+    if (b->kind != BlockKind::subdivided) return magnitude(*b);
+    List<Magnitude> sons(b->sons.size());
+    parallel_for(
+        length(sons), [&](Index k) { sons[k] = largest_below(b->sons[k].get()); },
+        is_worth_tasks(*b->t, *b->s));
+    Magnitude all;
+    for (const Magnitude& son : sons) all.include(son);
+    return all;
+}
+
+}  // namespace
 
 template <class T>
 Magnitude magnitude(const Block<T>& b) {
@@ -11,9 +29,7 @@ Magnitude magnitude(const Block<T>& b) {
 
 template <class T>
 Magnitude magnitude(const H2Matrix<T>& a) {
-    Magnitude all;
-    for_each_block(a.root.get(), [&](const Block<T>& b) { all.include(magnitude(b)); });
-    return all;
+    return largest_below(a.root.get());
 }
 
 template <class T>

@@ -1,13 +1,25 @@
 #include "update/recompress.hpp"
 
-#include <numeric>
+#include "dense/bulk.hpp"
+#include "matrix/forks.hpp"
+#include "update/weights.hpp"
 
 namespace h2 {
 namespace {
 
+constexpr Index blocks_per_task = 512;
+
 template <class T>
 int side_count(const H2Matrix<T>& a) {
     return a.hermitian ? 1 : 2;
+}
+
+/// Runs task(side) for each side that has a basis of its own.
+template <class T, class Task>
+void fork_sides(const H2Matrix<T>& a, const Task& task) {
+    parallel_for(
+        side_count(a), [&](Index i) { task(Side(i)); },
+        is_worth_tasks(a.partition.rows().root(), a.partition.cols().root()));
 }
 
 /// The part of a pair of Rebased that serves one side of A.
@@ -41,36 +53,9 @@ void keep(const Cluster& t, QR<T> f, Rebased<T>& q) {
 
 template <class T>
 void orthonormalize_below(const Cluster& t, const ClusterBasis<T>& v, const double* scale, Rebased<T>& q) {
-    for (const Cluster& son : t.sons()) orthonormalize_below(son, v, scale, q);
+    fork_sons(t, [&](int i) { orthonormalize_below(t.part(i), v, scale, q); });
     if (v.rank(t) > 0) keep(t, qr<T>(projected(t, v, scale, q)), q);
 }
-
-/// The paper's row(t) for every cluster t of one side: its far blocks, turned so that t gives their rows.
-template <class T>
-class BlockRows {
-public:
-    BlockRows(const H2Matrix<T>& a, Side side) : first_(a.partition.tree(side)->cluster_count() + 2) {
-        const auto for_each_far = [&](const auto& visit) {
-            for_each_block(a.root.get(), [&](const Block<T>& b) {
-                if (b.kind != BlockKind::far || b.entries.empty()) return;
-                visit(BlockRef<T>(&b, side == col_side, false));
-                if (a.hermitian) visit(BlockRef<T>(&b, true, false));
-            });
-        };
-        for_each_far([&](BlockRef<T> b) { ++first_[b.t().id + 2]; });
-        std::partial_sum(first_.begin(), first_.end(), first_.begin());
-        blocks_.resize(first_.back());
-        for_each_far([&](BlockRef<T> b) { blocks_[first_[b.t().id + 1]++] = b; });
-    }
-
-    std::span<const BlockRef<T>> of(const Cluster& t) const {
-        return {blocks_.data() + first_[t.id], blocks_.data() + first_[t.id + 1]};
-    }
-
-private:
-    std::vector<Index> first_;
-    std::vector<BlockRef<T>> blocks_;
-};
 
 /// Truncates the basis of one side in one depth-first pass: weights on the way down, bases on the way up.
 template <class T>
@@ -98,19 +83,27 @@ struct BasisTruncation {
 
     void run(const Cluster& t, ConstView<T> inherited) {
         const Matrix<T> b = v.rank(t) > 0 ? weight(t, inherited) : Matrix<T>();
-        for (int i = 0; i < t.son_count; ++i)
+        fork_sons(t, [&](int i) {
             run(t.part(i),
                 b.empty() ? Matrix<T>() : inherited_weight<T>(b, t.part(i), v.transfer(t, i), truncation));
+        });
         if (v.rank(t) > 0) keep(t, truncate_cluster<T>(projected(t, v, scale, q), b, truncation), q);
+        for (const Cluster& son : t.sons()) finish(son);
         if (progress != nullptr && t.is_leaf()) progress->advance(t.size);
+    }
+
+    /// Makes the change of t start from A's basis, once its father has no more use for it.
+    void finish(const Cluster& t) {
+        if (own != nullptr) q.change[t.id] = product<T>(q.change[t.id], own->change[t.id]);
     }
 };
 
 template <class T>
 std::array<Rebased<T>, 2> orthonormal_bases(const H2Matrix<T>& a, const Scaling& scaling) {
     std::array<Rebased<T>, 2> q;
-    for (int i = 0; i < side_count(a); ++i)
-        q[i] = orthonormalize(*a.partition.tree(Side(i)), a.bases[i], scaling[i]);
+    fork_sides(a, [&](Side side) {
+        q[side] = orthonormalize(*a.partition.tree(side), a.bases[side], scaling[side]);
+    });
     return q;
 }
 
@@ -120,8 +113,12 @@ void change_bases(H2Matrix<T>& a, std::array<Rebased<T>, 2> q) {
     const auto &row_change = q[row_side].change, &col_change = of_side(q, a, col_side).change;
     std::vector<std::pair<Block<T>*, Matrix<T>>> couplings;
     for_each_block(a.root.get(), [&](Block<T>& b) {
-        if (b.kind == BlockKind::far)
-            couplings.emplace_back(&b, product<T>(row_change[b.t->id], b.entries, adj(col_change[b.s->id])));
+        if (b.kind == BlockKind::far) couplings.emplace_back(&b, Matrix<T>());
+    });
+    parallel_ranges(length(couplings), blocks_per_task, [&](Index first, Index end) {
+        for (auto& [b, coupling] : std::span(couplings).subspan(first, end - first))
+            coupling = bulk_copy<T>(Lifetime::result,
+                                    product<T>(row_change[b->t->id], b->entries, adj(col_change[b->s->id])));
     });
     for (auto& [block, coupling] : couplings) block->entries.swap(coupling);
     for (int i = 0; i < side_count(a); ++i) a.bases[i] = std::move(q[i].basis);
@@ -153,8 +150,7 @@ std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& s
                                           Progress* progress) {
     std::array<Rebased<T>, 2> exact, truncated;
     if (!orthonormal) exact = orthonormal_bases(a, scaling);
-    for (int i = 0; i < side_count(a); ++i) {
-        const auto side = Side(i);
+    fork_sides(a, [&](Side side) {
         const ClusterTree& tree = *a.partition.tree(side);
         BasisTruncation<T> pass{orthonormal ? a.basis(side) : exact[side].basis,
                                 orthonormal ? scaling[side] : nullptr,
@@ -165,10 +161,10 @@ std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& s
                                 progress,
                                 of_rank_zero<T>(tree)};
         pass.run(tree.root(), {});
+        pass.finish(tree.root());
         truncated[side] = std::move(pass.q);
-        for (Index id = 0; !orthonormal && id < tree.cluster_count(); ++id)
-            truncated[side].change[id] = product<T>(truncated[side].change[id], exact[side].change[id]);
-    }
+    });
+    if (progress != nullptr) progress->advance(0);
     return truncated;
 }
 

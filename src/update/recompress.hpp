@@ -35,7 +35,8 @@ std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& s
 template <class T>
 void orthonormalize(H2Matrix<T>& a, const Scaling& scaling = {});
 
-/// Projects A onto its truncated bases. It leaves `a.tolerance` to the caller.
+/// Projects A onto its truncated bases. Couplings that are too small count as padded with zeros.
+/// It leaves `a.tolerance` to the caller.
 template <class T>
 void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal = true,
                 Progress* progress = nullptr);

@@ -37,7 +37,7 @@ Matrix<T> cluster_weight(ConstView<T> inherited, const List<ConstView<T>>& coupl
         }
     }
     if (all.empty()) return Matrix<T>(0, rank);
-    return std::move(truncated_qr<T>(all, weight_share * truncation.threshold).r);
+    return condense<T>(all, weight_share * truncation.threshold);
 }
 
 template <class T>

@@ -27,8 +27,7 @@ void check_promise(const Example<T>& a, const char* name) {
         assert_at_most(backward_error(a.dense, f), 10 * tolerance, name, " at tolerance ", tolerance, way);
         sizes.push_back(factor_bytes(f));
     }
-    const std::size_t count = tolerances.size();
-    assert_true(sizes[0] < sizes[count - 1] && sizes[count] < sizes.back());
+    assert_true(sizes.front() < sizes[tolerances.size() - 1]);
 }
 
 template <class T>

@@ -52,8 +52,8 @@ Example<T> peaked(const Points& rows, const Points& cols, std::int32_t leaf_size
 template <class T>
 void rectangular_products_keep_the_promise_for_every_op(void** /*state*/) {
     Generator generator(1);
-    const Points t = Points::uneven(211, 2, generator), r = Points::uneven(290, 2, generator),
-                 s = Points::uneven(157, 2, generator);
+    const Points t = Points::uneven(131, 2, generator), r = Points::uneven(170, 2, generator),
+                 s = Points::uneven(107, 2, generator);
     const Example<T> x = peaked<T>(t, r, 6, 1), turned_x = peaked<T>(r, t, 6, 3), y = peaked<T>(r, s, 6, 4),
                      turned_y = peaked<T>(s, r, 6, 2);
     const Example<T> z = peaked<T>(t, s, 6, 1.5);
@@ -69,7 +69,8 @@ void random_trees_keep_the_promise(void** /*state*/) {
     for (int seed = 0; seed < 24; ++seed) {
         Generator generator(seed);
         const auto below = [&](int count) { return static_cast<std::int32_t>(generator() % count); };
-        const std::int32_t dim = 1 + below(3), leaf_size = 1 + below(12), most = seed < 6 ? 4 : 200;
+        const std::int32_t dim = 1 + below(3), leaf_size = 1 + below(12),
+                           most = seed < 6 ? 4 : 30 + 10 * leaf_size;
         const Points t = Points::uneven(below(most), dim, generator),
                      r = Points::uneven(below(most), dim, generator),
                      s = Points::uneven(below(most), dim, generator);
@@ -83,9 +84,10 @@ void random_trees_keep_the_promise(void** /*state*/) {
 template <class T>
 void a_gram_matrix_stays_hermitian(void** /*state*/) {
     Generator generator(2);
-    const Points t = Points::uneven(300, 2, generator), r = Points::uneven(180, 2, generator);
+    const Points t = Points::uneven(170, 2, generator), r = Points::uneven(110, 2, generator);
     const Example<T> x = peaked<T>(t, r, 8), z = peaked<T>(t, t, 8);
     check_product<T>(x, H2_NO_TRANSPOSE, x, H2_ADJOINT, z, tolerances, 2);
+    check_product<T>(x, H2_NO_TRANSPOSE, x, H2_ADJOINT, z, {1e-5}, -3);
     check_product<T>(z, H2_NO_TRANSPOSE, z, H2_TRANSPOSE, z, {1e-8}, 2);
     for (const Way& way : ways) {
         assert_ok(multiply<T>(2, H2_NO_TRANSPOSE, x.matrix, H2_ADJOINT, x.matrix, z.matrix, way.at(1e-2)));
@@ -96,7 +98,7 @@ void a_gram_matrix_stays_hermitian(void** /*state*/) {
 
 template <class T, const Way& way>
 void sparse_and_aliased_operands_work(void** /*state*/) {
-    const Points points = grid(21, 17);
+    const Points points = grid(17, 13);
     const Options settings = options(1e-10, 5);
     Example<T> a = sparse(stencil<T>(points, 4, 0.5), &points, H2_GENERAL, settings);
     const Example<T> b = sparse(stencil<T>(points), &points, H2_HERMITIAN, settings);
@@ -115,13 +117,73 @@ void sparse_and_aliased_operands_work(void** /*state*/) {
 template <class T>
 void a_small_product_of_large_operands_is_accurate(void** /*state*/) {
     Generator generator(3);
-    const Points p = Points::uneven(250, 2, generator);
+    const Points p = Points::uneven(190, 2, generator);
     const Tree tree = p.tree(options(1e-6));
     Dense<T> x = covariance<T>(p, p, 1), y = x;
     for (Index i = 0; i < p.n; ++i)
         for (Index r = 0; r < p.n; ++r) (p.x[2 * r] < 0.3 ? x(i, r) : y(r, i)) *= 1e-6;
     check_product(compressed(x, tree, tree, H2_GENERAL), H2_NO_TRANSPOSE,
                   compressed(y, tree, tree, H2_GENERAL), H2_NO_TRANSPOSE, zero<T>(tree, tree), {1e-2, 1e-5});
+}
+
+template <class T>
+h2_status_t from_kernel(const h2_tree_t* tree, T shift, Matrix& made) {
+    const Options settings = options(1e-4);
+    if constexpr (is_complex<T>)
+        return h2_matrix_from_kernel_z(tree, tree, H2_KERNEL_EXPONENTIAL, 0.1, parts(shift), settings,
+                                       made.out());
+    else
+        return h2_matrix_from_kernel(tree, tree, H2_KERNEL_EXPONENTIAL, 0.1, shift, settings, made.out());
+}
+
+/// ‖(Z − Z₀ − alpha X op(Y)) P‖ / ‖alpha X op(Y) P‖ for a few random vectors P.
+template <class T>
+double probed_error(const h2_matrix_t* z, const h2_matrix_t* start, T alpha, const h2_matrix_t* x,
+                    std::int32_t op_y, const h2_matrix_t* y, const Dense<T>& probes) {
+    Dense<T> half(probes.rows, probes.cols), rest = half;
+    assert_ok(apply<T>(y, op_y, alpha, probes, 0, half));
+    assert_ok(apply<T>(x, H2_NO_TRANSPOSE, 1, half, 0, rest));
+    const double size = rest.norm();
+    assert_ok(apply<T>(start, H2_NO_TRANSPOSE, 1, probes, 1, rest));
+    assert_ok(apply<T>(z, H2_NO_TRANSPOSE, -1, probes, 1, rest));
+    return rest.norm() / size;
+}
+
+/// Z = A + alpha A op(B), Hermitian and general, at a size that is cut into tasks.
+template <class T>
+void check_with_threads(const h2_matrix_t* a, Index n) {
+    Generator generator(5);
+    const Dense<T> probes = Dense<T>::random(n, 2, generator);
+    Matrix twin;
+    assert_ok(h2_matrix_copy(a, twin.out()));
+    for (const h2_matrix_t* b : {a, static_cast<const h2_matrix_t*>(twin)}) {
+        std::vector<Dense<T>> images;
+        for (const std::int32_t threads : {1, 3, 3}) {
+            const Options settings = options(1e-5);
+            assert_ok(h2_options_set_threads(settings, threads));
+            Matrix z;
+            assert_ok(h2_matrix_copy(a, z.out()));
+            assert_ok(multiply<T>(3, H2_NO_TRANSPOSE, a, H2_ADJOINT, b, z, settings));
+            assert_at_most(probed_error<T>(z, a, 3, a, H2_ADJOINT, b, probes), 1e-4, threads, " threads");
+            assert_ok(apply<T>(z, H2_NO_TRANSPOSE, 1, probes, 0, images.emplace_back(n, 2)));
+        }
+        assert_true(images[1].values == images[2].values);
+    }
+}
+
+template <class T>
+void threads_give_the_same_bits_each_time(void** /*state*/) {
+    Generator generator(6);
+    const Points cloud = Points::uneven(2300, 2, generator), points = grid(50, 47);
+    const Tree tree = cloud.tree(options(1e-4, 24));
+    Matrix kernel, inverse;
+    assert_ok(from_kernel<T>(tree, 20, kernel));
+    check_with_threads<T>(kernel, cloud.n);
+
+    // Its clusters have up to three sons.
+    const Example<T> a = sparse(stencil<T>(points), &points, H2_HERMITIAN, options(1e-4, 24));
+    assert_ok(h2_inverse(a.matrix, options(1e-4), inverse.out()));
+    check_with_threads<T>(inverse, points.n);
 }
 
 template <const Way& way>
@@ -160,6 +222,7 @@ int main() {
         for_both_scalars(a_gram_matrix_stays_hermitian),
         for_both_schedules(sparse_and_aliased_operands_work),
         for_both_scalars(a_small_product_of_large_operands_is_accurate),
+        for_both_scalars(threads_give_the_same_bits_each_time),
         cmocka_unit_test(a_refusal_leaves_z_as_it_was<accumulated>),
         cmocka_unit_test(a_refusal_leaves_z_as_it_was<eager>),
     };

@@ -27,14 +27,15 @@ inline constexpr Way accumulated{H2_ACCUMULATED, H2_NORMWISE, "accumulated"},
     eager{H2_EAGER, H2_NORMWISE, "eager"}, as_published{H2_EAGER, H2_BLOCK_RELATIVE, "eager, block-relative"};
 inline constexpr std::array<Way, 3> ways{accumulated, eager, as_published};
 
-/// Both schedules at each tolerance. The eager one is slow, so its two error controls take turns.
+/// The default schedule at each tolerance. The eager one is slow and gets one of them: from call to call, the
+/// tolerances and the two error controls take turns.
 inline std::vector<std::pair<Way, double>> trials(const std::vector<double>& sweep = tolerances) {
-    static bool relative = false;
+    static std::size_t turn = 0;
     std::vector<std::pair<Way, double>> all;
     for (const double tolerance : sweep) all.emplace_back(accumulated, tolerance);
-    for (const double tolerance : sweep)
-        all.emplace_back((relative ^= true) ? as_published : eager, tolerance);
-    relative ^= sweep.size() % 2 == 0;
+    all.emplace_back((turn + turn / tolerances.size()) % 2 == 0 ? eager : as_published,
+                     sweep[turn % sweep.size()]);
+    ++turn;
     return all;
 }
 

@@ -36,12 +36,14 @@ Workpiece<T>::Workpiece(H2Matrix<T> start, const Options& accuracy, double size,
     const Index clusters = matrix.partition.rows().cluster_count() + matrix.partition.cols().cluster_count();
     rule = {Magnitude{norm, norm}.truncation(options, clusters, 1),
             options.error_control == ErrorControl::normwise ? norm : relative_weight, filling};
+    rule.truncation.by_svd = false;  // The ranks on the way need not be the smallest.
     if (norm > 0) rule.slack = 1e-3 * rule.truncation.threshold / rule.father_weight;
 }
 
 template <class T>
 H2Matrix<T> Workpiece<T>::finish(bool hermitian) {
     if (hermitian) matrix = hermitian_part(matrix);
+    rule.truncation.by_svd = true;
     recompress(matrix, rule.truncation, false);
     matrix.tolerance = std::max(matrix.tolerance, options.tolerance);
     return std::move(matrix);

@@ -1,0 +1,14 @@
+// Matrices that are made in great numbers and freed together.
+#pragma once
+
+#include "dense/matrix.hpp"
+
+namespace h2 {
+
+/// A copy of A that lies with the many others of its lifetime.
+template <class T>
+Matrix<T> bulk_copy(Lifetime lifetime, ConstView<T> a) {
+    return Pool::in_bulk(lifetime, [&] { return Matrix<T>(a); });
+}
+
+}  // namespace h2
