@@ -1,6 +1,7 @@
 // Operations from matrices to matrices: product, substitution and inverse.
 #include "algebra/product.hpp"
 #include "algebra/solve_matrix.hpp"
+#include "algebra/sparse_product.hpp"
 #include "capi/factor_handle.hpp"
 
 using namespace h2;
@@ -26,6 +27,58 @@ private:
     bool adjoint_;
 };
 
+/// Whether one copy can serve both operands, so that X Xᴴ is known for what it is.
+template <class T>
+bool is_one_copy(const AnyMatrix<T>& x, Op left, const AnyMatrix<T>& y, Op right) {
+    return &x == &y && (!is_complex<T> || left.conjugated == right.conjugated);
+}
+
+/// op(A) of a sparse matrix, which is copied only if that changes it.
+template <class T>
+class InRows {
+public:
+    InRows(const SparseMatrix<T>& a, Op op) : given_(a) {
+        if (op.adjoint && !a.hermitian) own_ = adjoint(a);
+        if (!is_complex<T> || !op.conjugated) return;
+        if (!own_) own_ = a.clone();
+        for (T& value : own_->values) value = conj(value);
+    }
+    const SparseMatrix<T>& matrix() const { return own_ ? *own_ : given_; }
+
+private:
+    const SparseMatrix<T>& given_;
+    std::optional<SparseMatrix<T>> own_;
+};
+
+/// Z + alpha op(X) op(Y), if that is best kept sparse.
+template <class T>
+std::optional<SparseMatrix<T>> sparse_sum(const AnyMatrix<T>& z, T alpha, const AnyMatrix<T>& x, Op left,
+                                          const AnyMatrix<T>& y, Op right, const Options& options) {
+    if (x.sparse() == nullptr || y.sparse() == nullptr || options.schedule == Schedule::eager)
+        return std::nullopt;
+    std::optional<SparseMatrix<T>> zero;
+    if (const H2Matrix<T>* blocks = z.blocks()) {
+        if (blocks->root || z.partition().tree(row_side) != z.partition().tree(col_side)) return std::nullopt;
+        zero = SparseMatrix<T>{z.partition(), z.hermitian(), std::vector<Index>(z.rows() + 1), {}, {}};
+    }
+    const InRows<T> first(*x.sparse(), left), second(*y.sparse(), right);
+    if (!has_sparse_product(first.matrix(), second.matrix())) return std::nullopt;
+    const bool gram = is_one_copy(x, left, y, right) && (left.adjoint != right.adjoint || x.hermitian());
+    return plus_product<T>(zero ? *zero : *z.sparse(), alpha, first.matrix(), second.matrix(),
+                           z.hermitian() && std::imag(alpha) == 0 && gram, options);
+}
+
+/// Z + alpha op(X) op(Y).
+template <class T>
+H2Matrix<T> sum_in_blocks(const AnyMatrix<T>& z, T alpha, const AnyMatrix<T>& x, Op left,
+                          const AnyMatrix<T>& y, Op right, const Options& options) {
+    const InBlocks<T> first(x, left), start(z, Op(H2_NO_TRANSPOSE));
+    std::optional<InBlocks<T>> second;
+    if (!is_one_copy(x, left, y, right)) second.emplace(y, right);
+    return plus_product<T>(start.oriented().a, alpha, first.oriented(),
+                           {(second ? *second : first).oriented().a, right.adjoint}, options);
+}
+
 void require_fit(const ClusterTree& a, const char* a_name, const ClusterTree& b, const char* b_name) {
     require(a.size() == b.size(), "there are ", a.size(), " ", a_name, ", but ", b.size(), " ", b_name);
     require(same_clusters(a, b), "the ", a_name, " and the ", b_name,
@@ -46,12 +99,10 @@ void multiply(const double* alpha_parts, int32_t op_x, const h2_matrix_t* x_hand
     require_fit(tree(y, right, col_side), "columns of op(y)", z.partition().cols(), "columns of z");
     const T alpha = scalar<T>(alpha_parts, "alpha");
 
-    // One copy serves both operands if it can, so that X Xᴴ is known for what it is.
-    const InBlocks<T> first(x, left), start(z, Op(H2_NO_TRANSPOSE));
-    std::optional<InBlocks<T>> second;
-    if (&x != &y || (is_complex<T> && left.conjugated != right.conjugated)) second.emplace(y, right);
-    z = plus_product<T>(start.oriented().a, alpha, first.oriented(),
-                        {(second ? *second : first).oriented().a, right.adjoint}, options);
+    if (auto sum = sparse_sum(z, alpha, x, left, y, right, options))
+        z = std::move(*sum);
+    else
+        z = sum_in_blocks(z, alpha, x, left, y, right, options);
     z_handle->value.settle<T>();
 }
 

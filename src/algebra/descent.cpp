@@ -2,7 +2,6 @@
 
 #include "dense/bulk.hpp"
 #include "matrix/forks.hpp"
-#include "update/detached.hpp"
 
 namespace h2 {
 namespace {
@@ -74,19 +73,16 @@ void Descent<T>::fill_sons_in_rounds(Block<T>& b, const Accumulator<T>& sum, boo
     };
     const Cluster &t = *b.t, &s = *b.s;
     const int order = std::max(t.parts(), s.parts());
-    List<List<Son>> rounds(order + 1);
+    List<List<Son>> rounds(order + 1);  // All are split first, since the tasks change Ê_t and Ê_s.
     for (int i = 0; i < t.parts(); ++i)
         for (int j = 0; j < (lower_only ? i + 1 : s.parts()); ++j)
             rounds[round_of(i, j, order, lower_only)].push_back({i, j, sum.split(frame, i, j)});
 
-    const auto run = [&] {
-        for (List<Son>& round : rounds)
-            parallel_for(length(round), [&](Index k) {
-                Son& son = round[k];
-                b.slot(son.i, son.j) = block(std::move(son.sum), lower_only && son.i == son.j);
-            });
-    };
-    with_sons_detached(frame.v, t, [&] { with_sons_detached(frame.w, s, run); });
+    for (List<Son>& round : rounds)
+        parallel_for(length(round), [&](Index k) {
+            Son& son = round[k];
+            b.slot(son.i, son.j) = block(std::move(son.sum), lower_only && son.i == son.j);
+        });
 }
 
 template struct Descent<double>;

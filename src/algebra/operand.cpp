@@ -2,7 +2,6 @@
 
 #include "dense/bulk.hpp"
 #include "matrix/forks.hpp"
-#include "update/detached.hpp"
 #include "update/growing_basis.hpp"
 #include "update/truncation.hpp"
 
@@ -19,7 +18,7 @@ struct Adoption {
     std::vector<Matrix<T>> changes;  ///< by cluster: V_tᴴ times the own basis
 
     void run(const Cluster& t) {
-        with_sons_detached(v, t, [&] { fork_sons(t, [&](int i) { run(t.part(i)); }); });
+        fork_sons(t, [&](int i) { run(t.part(i)); });
         const auto change = [&](int i) { return &changes[t.part(i).id]; };
         const Matrix<T> stacked =
             t.is_leaf() ? Matrix<T>(own.stacked(t))
@@ -102,14 +101,13 @@ struct Cores {
 
     /// `row` has the near tiles of t whose fathers lie in another row.
     void set_row(const Cluster& t, const List<Tile<T>*>& row) const {
-        const auto set_son = [&](int i) {
+        fork_sons(t, [&](int i) {
             List<Tile<T>*> sons;
             for (Tile<T>* x : row)
                 for (int j = 0; j < x->s->parts(); ++j)
                     if (const auto& son = x->slot(i, j); son && !son->is_far()) sons.push_back(son.get());
             if (!sons.empty()) set_row(t.part(i), sons);
-        };
-        with_sons_detached(v, t, [&] { fork_sons(t, set_son); });
+        });
         for (Tile<T>* x : row) set_near(*x);
     }
 };

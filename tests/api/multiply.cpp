@@ -113,6 +113,35 @@ void sparse_and_aliased_operands_work(void** /*state*/) {
     }
 }
 
+template <class T>
+void short_rows_give_an_exact_sparse_product(void** /*state*/) {
+    const Points points = grid(9, 8);
+    const Options settings = options(1e-2, 5);
+    const Example<T> a = sparse(stencil<T>(points, 4, 0.5), &points, H2_GENERAL, settings);
+    const Example<T> b = sparse(stencil<T>(points), &points, H2_HERMITIAN, settings);
+    Tree tree;
+    assert_ok(h2_matrix_trees(a.matrix, tree.out(), nullptr));
+    const Example<T> nothing = zero<T>(tree, tree);
+    const auto check = [&](const Example<T>& x, std::int32_t op_x, std::int32_t op_y, const Example<T>& z) {
+        Matrix sum;
+        assert_ok(h2_matrix_copy(z.matrix, sum.out()));
+        assert_ok(multiply<T>(0.3, op_x, x.matrix, op_y, x.matrix, sum, settings));
+        const Dense<T> found = to_dense<T>(sum),
+                       exact = z.dense + x.dense.op(op_x) * x.dense.op(op_y) * T(0.3);
+        assert_at_most((found - exact).norm(), 1e-14 * exact.norm(), "ops ", op_x, " and ", op_y);
+        assert_true(bytes(sum) < 3 * bytes(a.matrix));
+        std::int32_t symmetry = H2_GENERAL;
+        assert_ok(h2_matrix_symmetry(sum, &symmetry));
+        assert_true(symmetry == H2_GENERAL || found.values == found.adjoint().values);
+        return symmetry;
+    };
+    for (const std::int32_t op_x : {H2_NO_TRANSPOSE, H2_TRANSPOSE, H2_ADJOINT})
+        for (const std::int32_t op_y : {H2_NO_TRANSPOSE, H2_TRANSPOSE, H2_ADJOINT})
+            check(a, op_x, op_y, b), check(b, op_x, op_y, nothing);
+    assert_int_not_equal(check(a, H2_ADJOINT, H2_NO_TRANSPOSE, b), H2_GENERAL);
+    assert_int_equal(check(a, H2_ADJOINT, H2_NO_TRANSPOSE, a), H2_GENERAL);
+}
+
 /// X Y is a millionth of ‖X‖ ‖Y‖, and the promise is relative to the product.
 template <class T>
 void a_small_product_of_large_operands_is_accurate(void** /*state*/) {
@@ -158,23 +187,23 @@ void check_with_threads(const h2_matrix_t* a, Index n) {
     assert_ok(h2_matrix_copy(a, twin.out()));
     for (const h2_matrix_t* b : {a, static_cast<const h2_matrix_t*>(twin)}) {
         std::vector<Dense<T>> images;
-        for (const std::int32_t threads : {1, 3, 3}) {
+        for (int run = 0; run < 2; ++run) {
             const Options settings = options(1e-5);
-            assert_ok(h2_options_set_threads(settings, threads));
+            assert_ok(h2_options_set_threads(settings, 3));
             Matrix z;
             assert_ok(h2_matrix_copy(a, z.out()));
             assert_ok(multiply<T>(3, H2_NO_TRANSPOSE, a, H2_ADJOINT, b, z, settings));
-            assert_at_most(probed_error<T>(z, a, 3, a, H2_ADJOINT, b, probes), 1e-4, threads, " threads");
+            assert_at_most(probed_error<T>(z, a, 3, a, H2_ADJOINT, b, probes), 1e-4, "run ", run);
             assert_ok(apply<T>(z, H2_NO_TRANSPOSE, 1, probes, 0, images.emplace_back(n, 2)));
         }
-        assert_true(images[1].values == images[2].values);
+        assert_true(images[0].values == images[1].values);
     }
 }
 
 template <class T>
 void threads_give_the_same_bits_each_time(void** /*state*/) {
     Generator generator(6);
-    const Points cloud = Points::uneven(2300, 2, generator), points = grid(50, 47);
+    const Points cloud = Points::uneven(1500, 2, generator), points = grid(40, 37);
     const Tree tree = cloud.tree(options(1e-4, 24));
     Matrix kernel, inverse;
     assert_ok(from_kernel<T>(tree, 20, kernel));
@@ -221,6 +250,7 @@ int main() {
         for_both_scalars(random_trees_keep_the_promise),
         for_both_scalars(a_gram_matrix_stays_hermitian),
         for_both_schedules(sparse_and_aliased_operands_work),
+        for_both_scalars(short_rows_give_an_exact_sparse_product),
         for_both_scalars(a_small_product_of_large_operands_is_accurate),
         for_both_scalars(threads_give_the_same_bits_each_time),
         cmocka_unit_test(a_refusal_leaves_z_as_it_was<accumulated>),

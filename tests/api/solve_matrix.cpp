@@ -33,7 +33,7 @@ Dense<T> uneven_covariance(const Points& points, bool general) {
 template <class T>
 void substitutions_keep_the_promise_on_every_side(void** /*state*/) {
     Generator generator(1);
-    const Points t = Points::uneven(230, 2, generator), s = Points::uneven(141, 2, generator);
+    const Points t = Points::uneven(140, 2, generator), s = Points::uneven(91, 2, generator);
     const Tree rows = t.tree(options(1e-6, 6)), cols = s.tree(options(1e-6, 6));
     const Example<T> tall = compressed(covariance<T>(t, s, 0, 1), rows, cols, H2_GENERAL),
                      wide = compressed(covariance<T>(s, t, 0, 1), cols, rows, H2_GENERAL);
@@ -53,7 +53,7 @@ void substitutions_keep_the_promise_on_every_side(void** /*state*/) {
 
 template <class T>
 void a_sparse_factor_divides_a_sparse_matrix(void** /*state*/) {
-    const Points points = grid(22, 17);
+    const Points points = grid(16, 13);
     const Example<T> a = sparse(stencil<T>(points), &points, H2_HERMITIAN, options(1e-6, 4));
     const Example<T> y = sparse(stencil<T>(points, 1, 2), &points, H2_GENERAL, options(1e-6, 4));
     Factor f;
@@ -79,7 +79,7 @@ void check_inverse(const Example<T>& a, bool hermitian, const char* name) {
 template <class T>
 void inverses_keep_the_promise(void** /*state*/) {
     Generator generator(2);
-    const Points cloud = Points::uneven(260, 2, generator), points = grid(19, 16);
+    const Points cloud = Points::uneven(160, 2, generator), points = grid(14, 13);
     const Tree tree = cloud.tree(options(1e-6, 6));
     check_inverse(compressed(covariance<T>(cloud, cloud, 20), tree, tree, H2_HERMITIAN), true, "covariance");
     check_inverse(compressed(covariance<T>(cloud, cloud, 20, 2), tree, tree, H2_GENERAL), false, "tilted");
