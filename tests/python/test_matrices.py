@@ -89,6 +89,8 @@ class Reading(Case):
                               x[:n].astype(">c8"), list(x.real[:n, 0])):
                         self.assert_close(b @ y, d @ y)
                     self.assert_close(b.rmatvec(np.ones(m)), d.conj().T @ np.ones(m))
+                self.assert_close(a.T.toarray(), dense.T)
+                self.assert_close(a.H.toarray(), dense.conj().T)
                 left = random(p.rng, complex, 3, p.n)
                 self.assert_close(left @ a, left @ dense)
 

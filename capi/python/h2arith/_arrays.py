@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ Indices = NDArray[np.int64]
 DType = np.dtype[Any]
 Path = str | bytes | os.PathLike[Any]
 
+INDEX: DType = np.dtype(np.int64)
 REAL: DType = np.dtype(np.float64)
 COMPLEX: DType = np.dtype(np.complex128)
 SCALARS = (REAL, COMPLEX)  # by H2_REAL and H2_COMPLEX
@@ -82,7 +84,7 @@ def index_list(indices: ArrayLike | None, size: int, name: str) -> tuple[int, In
     array = np.asarray(indices)
     if array.ndim != 1 or (array.size > 0 and array.dtype.kind not in "iu"):
         raise ArgumentError(f"{name} has shape {array.shape} and type {array.dtype}; it must list integers")
-    return len(array), np.require(array, np.int64, ["C", "A"])
+    return len(array), np.require(array, INDEX, ["C", "A"])
 
 
 def coordinates(points: ArrayLike) -> Array:
@@ -113,6 +115,12 @@ def csr(a: Any) -> Csr:
                           for indices in (matrix.indptr, matrix.indices))
     values = numbers(matrix.data, scalar_type(matrix.dtype), "a")
     return Csr(matrix.shape[0], row_start, columns, values, "_i32" if narrow else "")
+
+
+def array_at(address: int, dtype: DType, *shape: int) -> Array:
+    """A row-major view of the library's memory."""
+    interface = {"version": 3, "data": (address, False), "typestr": dtype.str, "shape": shape}
+    return np.asarray(SimpleNamespace(__array_interface__=interface))
 
 
 def c_path(path: Path) -> bytes:

@@ -1,13 +1,11 @@
 """Python functions as the source of a matrix's entries."""
 
-import ctypes
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import REAL, Array, DType, Indices, scalar_type, twin
+from ._arrays import INDEX, REAL, Array, DType, Indices, array_at, scalar_type, twin
 from ._callbacks import Callbacks
 from ._calls import Handle
 from ._errors import ArgumentError
@@ -31,7 +29,7 @@ def type_of(entries: Entries, rows: Tree, columns: Tree) -> DType:
     """Asks for the first entry, to tell real from complex."""
     if len(rows) == 0 or len(columns) == 0:
         return REAL
-    return scalar_type(block_of(entries, np.zeros(1, np.int64), np.zeros(1, np.int64)).dtype)
+    return scalar_type(block_of(entries, np.zeros(1, INDEX), np.zeros(1, INDEX)).dtype)
 
 
 def kernel_entries(kernel: Kernel, rows: Tree, columns: Tree, length: float, shift: complex) -> Entries:
@@ -54,14 +52,12 @@ def kernel_entries(kernel: Kernel, rows: Tree, columns: Tree, length: float, shi
 
 def assemble(entries: Entries, rows: Tree, columns: Tree, symmetry: int, dtype: DType,
              options: Options) -> Handle:
-    def fill(m: int, i: Any, n: int, j: Any, address: int, ld: int) -> None:
+    def fill(m: int, i: int, n: int, j: int, address: int, ld: int) -> None:
         # The function may keep its arguments, so it gets copies of the library's lists.
-        block = block_of(entries, *(np.frombuffer(bytearray(ctypes.string_at(indices, 8 * size)), np.int64)
-                                    for indices, size in ((i, m), (j, n))))
+        block = block_of(entries, array_at(i, INDEX, m).copy(), array_at(j, INDEX, n).copy())
         if scalar_type(block.dtype, dtype) != dtype:
             raise TypeError("the function returned complex entries for a real matrix; pass dtype=complex")
-        memory: Any = (ctypes.c_char * (dtype.itemsize * (ld * (n - 1) + m))).from_address(address)
-        np.ndarray((m, n), dtype, memory, strides=(dtype.itemsize, dtype.itemsize * ld))[...] = block
+        array_at(address, dtype, n, ld)[:, :m] = block.T
 
     callbacks = Callbacks()
     return make("matrix", twin("matrix_from_entries", dtype), rows._handle, columns._handle,

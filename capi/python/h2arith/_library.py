@@ -10,8 +10,7 @@ from ._errors import BY_STATUS, Error
 SONAME = "libh2arith.so.1"
 
 ProgressFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_char_p, c_double)
-EntriesFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int64, ctypes.POINTER(c_int64), c_int64,
-                                   ctypes.POINTER(c_int64), c_void_p, c_int64)
+EntriesFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_int64, c_void_p, c_void_p, c_int64)
 
 # One letter for each argument. "s" is a scalar: a double, or a pointer to a pair in the complex twin.
 TYPES = {"i": c_int32, "l": c_int64, "d": c_double, "p": c_void_p}

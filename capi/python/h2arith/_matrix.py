@@ -340,6 +340,10 @@ class Transposed(Operand):
         result.add(self)
         return result
 
+    def toarray(self) -> Array:
+        transpose = self._base.toarray().T
+        return transpose.conj() if self._op == OPS["H"] else transpose
+
     def _undone_by(self, op: int) -> bool:
         return op == self._op or self.dtype == REAL
 
