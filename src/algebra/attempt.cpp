@@ -94,10 +94,16 @@ bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& 
     const bool compressed = a.blocks() != nullptr && a.blocks()->tolerance >= tau / 2;
     if (result.pivots.least.value > (compressed ? 100 * tau : 30 * std::sqrt(tau))) return false;
     const LinearMap<T> scaled = scaled_map(as_map(a), scales);
-    const LinearMap<T> inverse = in_place_map<T>(a.rows(), [&](View<T> x, bool /*adjoint*/) {
-        result.factor.triangle(Part::lower).l.solve(x, false);
-        result.factor.triangle(Part::upper).l.solve(x, true);
+    const LinearMap<T> inverse = in_place_map<T>(a.rows(), [&](View<T> x, bool adjoint) {
+        result.factor.triangle(adjoint ? Part::upper : Part::lower).l.solve(x, false);
+        result.factor.triangle(adjoint ? Part::lower : Part::upper).l.solve(x, true);
     });
+    // The rounding of the factor disturbs x, and its left partner u. But uᴴ A x feels that only in second
+    // order.
+    const auto vanishes = [&](ConstView<T> x, ConstView<T> image) {
+        const Vectors<T> u = inverse.apply(x, true);
+        return std::abs(dot(u, image)) / norm(u) <= 4 * epsilon * estimate_norm(scaled, 2);
+    };
     Random random;
     Vectors<T> x = inverse(random_matrix<T>(a.rows(), 1, random));
     for (int step = 0; step < most_steps; ++step) {
@@ -105,8 +111,7 @@ bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& 
         if (!is_finite(size)) return true;
         scale(x, 1 / size);
         const Vectors<T> y = scaled(x);
-        if (const double image = norm(y); image < 1e-9 && image <= 4 * epsilon * estimate_norm(scaled, 2))
-            return true;
+        if (norm(y) < 1e-7 && vanishes(x, y)) return true;
         add(x, -1, inverse(y));
         if (norm(x) < 0.1) return false;
     }

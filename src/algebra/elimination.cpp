@@ -270,7 +270,7 @@ Triangles<T> eliminate(std::vector<Half<T>> halves, const Partition& partition, 
     for (Half<T>& half : halves) {
         bases.push_back(std::move(half.basis));
         common.w.emplace_back(partition.rows());
-        common.triangles.emplace_back(partition.tree(row_side));
+        common.triangles.emplace_back(partition.tree(row_side), tau);
     }
     Elimination<T> elimination(common, partition.rows().root(), std::move(bases));
     PivotRange pivots;

@@ -4,9 +4,7 @@ namespace h2 {
 
 template <class T>
 void ScaledTriangle<T>::solve(View<T> x, bool adjoint) const {
-    if (!adjoint) scale_rows(x, scale.data());
-    l.solve(x, adjoint);
-    if (adjoint) scale_rows(x, scale.data());
+    l.solve(x, adjoint, scale.data());
 }
 
 template <class T>
@@ -38,7 +36,7 @@ double Factor<T>::log_abs_det() const {
         sum += l.log_abs_det();
         for (const double d : scale) sum -= std::log(d);
     }
-    return static_cast<double>(triangles_.size() == 1 ? 2 * sum : sum);
+    return static_cast<double>(is_cholesky() ? 2 * sum : sum);
 }
 
 template <class T>

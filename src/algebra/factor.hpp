@@ -31,6 +31,7 @@ public:
 
     const Partition& partition() const { return partition_; }
     const ClusterTree& tree() const { return partition_.rows(); }
+    bool is_cholesky() const { return triangles_.size() == 1; }
     /// LOWER, or UPPERᴴ.
     const ScaledTriangle<T>& triangle(Part part) const {
         return part == Part::lower ? triangles_.front() : triangles_.back();
@@ -56,7 +57,7 @@ public:
 
     double log_abs_det() const;
     T det_sign() const {
-        return triangles_.size() == 1 ? T(1) : triangles_[0].l.det_sign() * conj(triangles_[1].l.det_sign());
+        return is_cholesky() ? T(1) : triangles_[0].l.det_sign() * conj(triangles_[1].l.det_sign());
     }
     /// All that it holds, its tree included.
     Index bytes() const;

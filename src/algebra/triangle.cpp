@@ -1,40 +1,64 @@
 // Building a triangle row by row.
 #include "algebra/triangle.hpp"
 
+#include "support/large_vector.hpp"
+
 namespace h2 {
 
 template <class T>
-Triangle<T>::Triangle(TreePtr tree) : tree_(std::move(tree)), rows_(tree_->clusters.size()) {}
+Triangle<T>::Triangle(TreePtr tree, double tau)
+    : tree_(std::move(tree)),
+      tau_(tau),
+      rows_(large_vector<Row>(tree_->cluster_count())),
+      first_columns_(rows_.size()) {}
 
+/// The gain of a matrix says how much its errors grow on their way into L Lᴴ. With entries of size 1, the
+/// rows of L that belong to t have a norm of up to √#t. A coupling matrix meets one such factor, a basis two.
 template <class T>
-auto Triangle<T>::store(Arena& arena, Piece<Stored<T>>* room, const Pieces& pieces)
-    -> std::span<const Piece<Stored<T>>> {
-    for (Index p = 0; const auto& [s, first_row, first_col, entries] : pieces)
-        new (room + p++) Piece<Stored<T>>{s, first_row, first_col, {arena, entries}};
-    return {room, pieces.size()};
+template <class Entries, class Store>
+void Triangle<T>::place_row(Arena& arena, const Cluster& t, Entries v, Entries w,
+                            std::span<const Piece<Entries>> far, std::span<const Piece<Entries>> dense,
+                            Entries diagonal, const std::int32_t* pivots, const Store& store) {
+    std::int32_t first_column = t.begin;
+    for (const Cluster& son : t.sons()) first_column = std::min(first_column, first_columns_[son.id]);
+    auto* room = arena.allocate<Piece<Stored<T>>>(length(far) + length(dense));
+    const auto store_all = [&](std::span<const Piece<Entries>> pieces, double gain) {
+        for (const auto& [s, first_row, first_col, entries] : pieces) {
+            new (room++) Piece<Stored<T>>{s, first_row, first_col, store(entries, gain, false)};
+            first_column = std::min(first_column, tree_->clusters[s].begin);
+        }
+        return std::span(room - pieces.size(), room);
+    };
+
+    Row& row = rows_[t.id];
+    row.far = store_all(far, std::sqrt(t.size));
+    row.v = store(v, t.size, false);
+    row.dense = store_all(dense, 1);
+    if (pivots != nullptr)
+        row.pivots = std::copy_n(pivots, t.size, arena.allocate<std::int32_t>(t.size)) - t.size;
+    row.diagonal = store(diagonal, 1, true);
+    row.w = store(w, t.size, false);
+    first_columns_[t.id] = first_column;
+
+    if (t.father != nullptr) return;
+    w_offsets_.resize(rows_.size() + 1);
+    for (std::size_t id = 0; id < rows_.size(); ++id)
+        w_offsets_[id + 1] = w_offsets_[id] + rows_[id].w.cols();
 }
 
 template <class T>
 void Triangle<T>::add_row(Arena& arena, const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far,
                           const Pieces& dense, Pivoted<T> diagonal) {
-    Row& row = *new (arena.allocate<Row>(1)) Row{};
-    auto* pieces = arena.allocate<Piece<Stored<T>>>(length(far) + length(dense));
-    row.far = store(arena, pieces, far);
-    row.v = {arena, v};
-    row.dense = store(arena, pieces + far.size(), dense);
-    if (diagonal.pivots != nullptr) {
-        auto* pivots = arena.allocate<std::int32_t>(t.size);
-        std::copy_n(diagonal.pivots, t.size, pivots);
-        row.pivots = pivots;
-    }
-    row.diagonal = {arena, diagonal.l, true};
-    row.w = {arena, w};
-    rows_[t.id] = &row;
+    place_row<ConstView<T>>(arena, t, v, w, far, dense, diagonal.l, diagonal.pivots,
+                            [&](ConstView<T> a, double gain, bool triangular) {
+                                return Stored<T>(arena, a, tau_ / (4 * gain), triangular);
+                            });
+}
 
-    if (t.father != nullptr) return;
-    w_offsets_.resize(rows_.size() + 1);
-    for (std::size_t id = 0; id < rows_.size(); ++id)
-        w_offsets_[id + 1] = w_offsets_[id] + rows_[id]->w.cols();
+template <class T>
+void Triangle<T>::add_row(Arena& arena, const Cluster& t, const Row& row) {
+    place_row(arena, t, row.v, row.w, row.far, row.dense, row.diagonal, row.pivots,
+              [&](const Stored<T>& a, double /*gain*/, bool /*triangular*/) { return Stored<T>(arena, a); });
 }
 
 template <class T>
@@ -46,7 +70,7 @@ void Triangle<T>::adopt(Arena&& arena) {
 
 template <class T>
 Index Triangle<T>::bytes() const {
-    Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(w_offsets_);
+    Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(first_columns_) + bytes_of(w_offsets_);
     for (const Arena& arena : arenas_) sum += arena.bytes();
     return sum;
 }
@@ -54,22 +78,22 @@ Index Triangle<T>::bytes() const {
 template <class T>
 double Triangle<T>::log_abs_det() const {
     long double sum = 0;
-    for (const Row* row : rows_)
-        for (Index i = 0; i < row->diagonal.rows(); ++i)
-            sum += std::log(std::abs(row->diagonal.on_diagonal(i)));
+    for (const Row& row : rows_)
+        for (Index i = 0; i < row.diagonal.rows(); ++i)
+            sum += std::log(std::abs(row.diagonal.on_diagonal(i)));
     return static_cast<double>(sum);
 }
 
 template <class T>
 T Triangle<T>::det_sign() const {
     T sign = 1;
-    for (const Row* row : rows_) {
-        const Index n = row->diagonal.rows();
+    for (const Row& row : rows_) {
+        const Index n = row.diagonal.rows();
         for (Index i = 0; i < n; ++i)
-            sign *= row->diagonal.on_diagonal(i) / std::abs(row->diagonal.on_diagonal(i));
+            sign *= row.diagonal.on_diagonal(i) / std::abs(row.diagonal.on_diagonal(i));
         sign /= std::abs(sign);
-        if (row->pivots == nullptr) continue;
-        List<std::int32_t> order(row->pivots, row->pivots + n);
+        if (row.pivots == nullptr) continue;
+        List<std::int32_t> order(row.pivots, row.pivots + n);
         for (Index i = 0; i < n; ++i)
             for (; order[i] != i; sign = -sign) std::swap(order[i], order[order[i]]);
     }

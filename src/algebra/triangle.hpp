@@ -17,7 +17,7 @@ struct LowerMatrix {
 };
 
 /// It is stored by block rows, sons before fathers. That is the order in which a factorization finishes them,
-/// and in which a forward solve reads them. Its bases V and W are orthonormal.
+/// and in which a forward solve reads them. Its bases V and W are orthonormal, up to their rounding.
 template <class T>
 class Triangle {
 public:
@@ -30,20 +30,35 @@ public:
     };
     using Pieces = List<Piece<ConstView<T>>>;
 
-    explicit Triangle(TreePtr tree);
+    /// A block row as it is stored.
+    struct Row {
+        Stored<T> v, w;                        ///< Ê_t of the two bases; at rank 0 their rows do not matter
+        Stored<T> diagonal;                    ///< a triangle for a leaf, otherwise empty
+        const std::int32_t* pivots = nullptr;  ///< of the diagonal, as in Pivoted
+        std::span<const Piece<Stored<T>>> far, dense;
+    };
+
+    /// `tau` is the threshold to which the factored matrix, with entries of size 1, was truncated. Each block
+    /// is rounded to 32 bits if that stays well below it. With 0, all are stored exactly.
+    explicit Triangle(TreePtr tree, double tau = 0);
     /// Packs a triangular matrix.
-    explicit Triangle(const LowerMatrix<T>& lower);
+    explicit Triangle(const LowerMatrix<T>& lower, double tau = 0);
 
     /// Adds block row t, after those of its sons. `v` and `w` are Ê_t of the two bases. Only a leaf has a
     /// diagonal. The row goes into `arena`, which must be adopted later. Tasks with arenas of their own may
     /// add different rows at the same time.
     void add_row(Arena& arena, const Cluster& t, ConstView<T> v, ConstView<T> w, const Pieces& far,
                  const Pieces& dense, Pivoted<T> diagonal);
+    /// The same for a copy of a row(), bit for bit. Its shapes and windows are not checked.
+    void add_row(Arena& arena, const Cluster& t, const Row& row);
     /// Takes over the memory of an arena, which is left empty. One task at a time.
     void adopt(Arena&& arena);
 
-    /// X = L⁻¹ X, or X = L⁻ᴴ X. Cost: each stored number is read once.
-    void solve(View<T> x, bool adjoint) const;
+    const Row& row(const Cluster& t) const { return rows_[t.id]; }
+
+    /// X = L⁻¹ D X, or X = D L⁻ᴴ X, where D is diag(scale) or, without that, I.
+    /// Cost: each stored number is read once.
+    void solve(View<T> x, bool adjoint, const double* scale = nullptr) const;
     /// X = L X, or X = Lᴴ X.
     void multiply(View<T> x, bool adjoint) const;
 
@@ -58,21 +73,23 @@ public:
     LowerMatrix<T> unpacked(const Partition& partition) const;
 
 private:
-    struct Row {
-        Stored<T> v, w, diagonal;
-        const std::int32_t* pivots;
-        std::span<const Piece<Stored<T>>> far, dense;
-    };
     class Sweep;
 
-    static std::span<const Piece<Stored<T>>> store(Arena& arena, Piece<Stored<T>>* room,
-                                                   const Pieces& pieces);
+    /// Lays out a row in the order of a forward solve. store(entries, gain, triangular) stores one matrix.
+    template <class Entries, class Store>
+    void place_row(Arena& arena, const Cluster& t, Entries v, Entries w, std::span<const Piece<Entries>> far,
+                   std::span<const Piece<Entries>> dense, Entries diagonal, const std::int32_t* pivots,
+                   const Store& store);
+    /// Whether the rows of t have no entries left of t, as those of a subdomain.
+    bool stands_alone(const Cluster& t) const { return first_columns_[t.id] == t.begin; }
 
     TreePtr tree_;
+    double tau_;
     std::vector<Arena> arenas_;
-    std::vector<const Row*> rows_;  ///< by cluster
-    std::vector<Index>
-        w_offsets_;  ///< by cluster, the sum of the ranks of W before it; set with the last row
+    // By cluster:
+    std::vector<Row> rows_;
+    std::vector<std::int32_t> first_columns_;  ///< of any block in its row or in those below it
+    std::vector<Index> w_offsets_;             ///< the sum of the ranks of W before it; set with the last row
 };
 
 }  // namespace h2

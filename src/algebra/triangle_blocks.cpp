@@ -25,7 +25,8 @@ Block<T>& insert(H2Matrix<T>& a, const Cluster& t, const Cluster& s, BlockKind k
 }  // namespace
 
 template <class T>
-Triangle<T>::Triangle(const LowerMatrix<T>& lower) : Triangle(lower.l.partition.tree(row_side)) {
+Triangle<T>::Triangle(const LowerMatrix<T>& lower, double tau)
+    : Triangle(lower.l.partition.tree(row_side), tau) {
     struct Blocks {
         Pieces far, dense;
         Pivoted<T> diagonal;
@@ -55,7 +56,7 @@ LowerMatrix<T> Triangle<T>::unpacked(const Partition& partition) const {
     LowerMatrix<T> lower{H2Matrix<T>(partition, false), std::vector<std::int32_t>(tree_->size())};
     Matrix<T> buffer;
     for (const Cluster& t : tree_->clusters) {
-        const Row& row = *rows_[t.id];
+        const Row& row = rows_[t.id];
         lower.l.basis(row_side).storage(t) = Matrix<T>(row.v.open(buffer));
         lower.l.basis(col_side).storage(t) = Matrix<T>(row.w.open(buffer));
         for (const auto& far : row.far)
@@ -76,8 +77,8 @@ LowerMatrix<T> Triangle<T>::unpacked(const Partition& partition) const {
     return lower;
 }
 
-template Triangle<double>::Triangle(const LowerMatrix<double>&);
-template Triangle<Complex>::Triangle(const LowerMatrix<Complex>&);
+template Triangle<double>::Triangle(const LowerMatrix<double>&, double);
+template Triangle<Complex>::Triangle(const LowerMatrix<Complex>&, double);
 template LowerMatrix<double> Triangle<double>::unpacked(const Partition&) const;
 template LowerMatrix<Complex> Triangle<Complex>::unpacked(const Partition&) const;
 

@@ -1,87 +1,126 @@
 // Solves and products with a triangle, for vectors.
 #include "algebra/triangle.hpp"
+#include "dense/stored_stream.hpp"
 #include "matrix/coefficients.hpp"
+#include "support/tasks.hpp"
 
 namespace h2 {
 
 /// Adds sign · L′ in or sign · L′ᴴ in to `out`, where L′ is L without its diagonal leaves. A solve has sign
 /// −1 and in = out, and solves with each leaf as soon as its rows are complete. A product has sign 1, and
-/// adds the leaves.
+/// adds the leaves. Brothers that stand alone are swept at the same time, which changes no bit.
 template <class T>
 class Triangle<T>::Sweep {
 public:
-    Sweep(const Triangle& l, ConstView<T> in, View<T> out)
-        : l_(l),
-          in_(in),
-          out_(out),
-          solving_(in.data() == out.data()),
-          sign_(solving_ ? -1 : 1),
-          w_hat_(l.w_offsets_.back(), in.cols()) {}
-
-    void run(bool adjoint) {
-        const Cluster& root = l_.tree_->root();
-        const Vectors<T> v_hat(row(root).v.cols(), in_.cols());
-        adjoint ? backward(root, v_hat) : forward(root, v_hat);
+    static void run(const Triangle& l, ConstView<T> in, View<T> out, bool adjoint, const double* scale) {
+        const Cluster& root = l.tree_->root();
+        const Vectors<T> v_hat(l.row(root).v.cols(), in.cols()), w_hat(l.w_offsets_.back(), in.cols());
+        Sweep(l, in, out, adjoint, scale, w_hat).visit(root, v_hat);
     }
 
 private:
+    /// A task has at least so many entries of the vectors.
+    static constexpr Index grain = 4096;
+
+    Sweep(const Triangle& l, ConstView<T> in, View<T> out, bool adjoint, const double* scale, View<T> w_hat)
+        : l_(l),
+          in_(in),
+          out_(out),
+          w_hat_(w_hat),
+          scale_(scale),
+          adjoint_(adjoint),
+          solving_(in.data() == out.data()),
+          sign_(solving_ ? -1 : 1),
+          stream_(adjoint) {}
+
+    void visit(const Cluster& t, View<T> v_hat) { adjoint_ ? backward(t, v_hat) : forward(t, v_hat); }
+
     /// `v_hat` comes with the far blocks of t's ancestors, in V_t. Leaves ŵ_t = W_tᴴ in.
     void forward(const Cluster& t, View<T> v_hat) {
-        const Row& r = row(t);
-        for (const auto& far : r.far) add_product(v_hat, sign_, open(far.entries), w_hat(far.s, 1));
+        const Row& r = l_.row(t);
+        for (const auto& far : r.far) add(v_hat, sign_, far.entries, w_hat(far.s, 1));
         if (t.is_leaf()) {
-            add_product(rows_of(out_, t), 1, open(r.v), v_hat);
+            scale(t);
+            add(rows_of(out_, t), 1, r.v, v_hat);
             for (const auto& dense : r.dense)
-                add_product(row_window(out_, t, dense), sign_, open(dense.entries), col_window(in_, dense));
-            diagonal(t, false);
-            return add_product(w_hat(t.id, 1), 1, adj(open(r.w)), rows_of(in_, t));
+                add(row_window(out_, t, dense), sign_, dense.entries, col_window(in_, dense));
+            diagonal(t);
+            return add_adjoint(w_hat(t.id, 1), 1, r.w, rows_of(in_, t));
         }
-        const Vectors<T> sons_hat(span(t), in_.cols());
-        add_product(sons_hat, 1, open(r.v), v_hat);
-        for (Index first = 0; const Cluster& son : t.sons()) {
-            forward(son, sons_hat.row_range(first, row(son).v.cols()));
-            first += row(son).v.cols();
-        }
-        add_product(w_hat(t.id, 1), 1, adj(open(r.w)), w_hat(t.first_son->id, t.son_count));
+        const Vectors<T> sons_hat(offset(t, t.son_count), in_.cols());
+        add(sons_hat, 1, r.v, v_hat);
+        const int together = sons_together(t);
+        visit_together(t, together, sons_hat);
+        for (int i = together; i < t.son_count; ++i) forward(t.first_son[i], part(sons_hat, t, i));
+        add_adjoint(w_hat(t.id, 1), 1, r.w, w_hat(t.first_son->id, t.son_count));
     }
 
     /// ŵ_t comes with the far blocks below t and its ancestors, in W_t. Adds V_tᴴ in to `v_hat`.
     void backward(const Cluster& t, View<T> v_hat) {
-        const Row& r = row(t);
+        const Row& r = l_.row(t);
         if (t.is_leaf()) {
-            add_product(rows_of(out_, t), 1, open(r.w), w_hat(t.id, 1));
-            diagonal(t, true);
+            add(rows_of(out_, t), 1, r.w, w_hat(t.id, 1));
+            diagonal(t);
             for (auto dense = r.dense.rbegin(); dense != r.dense.rend(); ++dense)
-                add_product(col_window(out_, *dense), sign_, adj(open(dense->entries)),
-                            row_window(in_, t, *dense));
-            add_product(v_hat, 1, adj(open(r.v)), rows_of(in_, t));
+                add_adjoint(col_window(out_, *dense), sign_, dense->entries, row_window(in_, t, *dense));
+            add_adjoint(v_hat, 1, r.v, rows_of(in_, t));
+            scale(t);
         } else {
-            add_product(w_hat(t.first_son->id, t.son_count), 1, open(r.w), w_hat(t.id, 1));
-            const Vectors<T> sons_hat(span(t), in_.cols());
-            for (Index i = t.son_count - 1, first = sons_hat.rows(); i >= 0; --i) {
-                const Cluster& son = t.first_son[i];
-                first -= row(son).v.cols();
-                backward(son, sons_hat.row_range(first, row(son).v.cols()));
-            }
-            add_product(v_hat, 1, adj(open(r.v)), sons_hat);
+            add(w_hat(t.first_son->id, t.son_count), 1, r.w, w_hat(t.id, 1));
+            const Vectors<T> sons_hat(offset(t, t.son_count), in_.cols());
+            const int together = sons_together(t);
+            for (int i = t.son_count - 1; i >= together; --i) backward(t.first_son[i], part(sons_hat, t, i));
+            visit_together(t, together, sons_hat);
+            add_adjoint(v_hat, 1, r.v, sons_hat);
         }
         for (auto far = r.far.rbegin(); far != r.far.rend(); ++far)
-            add_product(w_hat(far->s, 1), sign_, adj(open(far->entries)), v_hat);
+            add_adjoint(w_hat(far->s, 1), sign_, far->entries, v_hat);
     }
 
-    void diagonal(const Cluster& t, bool adjoint) {
-        const Pivoted<T> leaf{open(row(t).diagonal), row(t).pivots};
-        if (solving_) return leaf.solve(rows_of(out_, t), adjoint);
-        const Matrix<T> entries = leaf.expanded();
-        add_product(rows_of(out_, t), 1, adjoint ? adj(entries.view()) : entries.view(), rows_of(in_, t));
+    /// How many of t's first sons become tasks.
+    int sons_together(const Cluster& t) const {
+        if (t.size * in_.cols() < 2 * grain || Team::size() == 1) return 0;
+        int count = 0;
+        while (count < t.son_count && l_.stands_alone(t.first_son[count])) ++count;
+        return count > 1 ? count : 0;
     }
 
-    const Row& row(const Cluster& t) const { return *l_.rows_[t.id]; }
-    ConstView<T> open(const Stored<T>& a) { return a.open(buffer_); }
-    Index span(const Cluster& t) const {
+    void visit_together(const Cluster& t, int count, View<T> sons_hat) const {
+        parallel_for(count, [&](Index i) {
+            Sweep(l_, in_, out_, adjoint_, scale_, w_hat_).visit(t.first_son[i], part(sons_hat, t, i));
+        });
+    }
+
+    void diagonal(const Cluster& t) {
+        const Row& r = l_.row(t);
+        const View<T> x = rows_of(out_, t);
+        if (!solving_) {
+            const Matrix<T> entries = Pivoted<T>{stream_.open(r.diagonal), r.pivots}.expanded();
+            return add_product(x, 1, adjoint_ ? adj(entries.view()) : entries.view(), rows_of(in_, t));
+        }
+        if (!adjoint_) permute_rows(x, r.pivots, true);
+        stream_.solve(r.diagonal, adjoint_, x);
+        if (adjoint_) permute_rows(x, r.pivots, false);
+    }
+
+    void scale(const Cluster& t) const {
+        if (scale_ != nullptr) scale_rows(rows_of(out_, t), scale_ + t.begin);
+    }
+    void add(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
+        stream_.add_product(y, alpha, a, false, x);
+    }
+    void add_adjoint(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
+        stream_.add_product(y, alpha, a, true, x);
+    }
+
+    /// The sum of the ranks of V of t's sons before son i.
+    Index offset(const Cluster& t, Index i) const {
         Index sum = 0;
-        for (const Cluster& son : t.sons()) sum += row(son).v.cols();
+        for (const Cluster& son : t.sons().first(i)) sum += l_.row(son).v.cols();
         return sum;
+    }
+    View<T> part(View<T> sons_hat, const Cluster& t, Index i) const {
+        return sons_hat.row_range(offset(t, i), l_.row(t.first_son[i]).v.cols());
     }
     /// Of `count` brothers.
     View<T> w_hat(Index id, Index count) const {
@@ -98,28 +137,28 @@ private:
 
     const Triangle& l_;
     ConstView<T> in_;
-    View<T> out_;
-    bool solving_;
+    View<T> out_, w_hat_;
+    const double* scale_;
+    bool adjoint_, solving_;
     double sign_;
-    Vectors<T> w_hat_;
-    Matrix<T> buffer_;
+    StoredStream<T> stream_;
 };
 
 template <class T>
-void Triangle<T>::solve(View<T> x, bool adjoint) const {
-    if (!x.empty()) Sweep(*this, x, x).run(adjoint);
+void Triangle<T>::solve(View<T> x, bool adjoint, const double* scale) const {
+    if (!x.empty()) Sweep::run(*this, x, x, adjoint, scale);
 }
 
 template <class T>
 void Triangle<T>::multiply(View<T> x, bool adjoint) const {
     if (x.empty()) return;
     const Vectors<T> y(x.rows(), x.cols());
-    Sweep(*this, x, y).run(adjoint);
+    Sweep::run(*this, x, y, adjoint, nullptr);
     copy(y, x);
 }
 
-template void Triangle<double>::solve(View<double>, bool) const;
-template void Triangle<Complex>::solve(View<Complex>, bool) const;
+template void Triangle<double>::solve(View<double>, bool, const double*) const;
+template void Triangle<Complex>::solve(View<Complex>, bool, const double*) const;
 template void Triangle<double>::multiply(View<double>, bool) const;
 template void Triangle<Complex>::multiply(View<Complex>, bool) const;
 

@@ -11,47 +11,17 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "dense/simd-inl.hpp"
+
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
 HWY_BEFORE_NAMESPACE();
 namespace h2::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using Tag = hn::ScalableTag<double>;
-using Vec = hn::Vec<Tag>;
-using Mask = hn::Mask<Tag>;
-using Quad = hn::Vec<hn::FixedTag<double, 4>>;
-constexpr Tag d;
-constexpr hn::FixedTag<double, 4> quad;
-constexpr Index lanes = hn::MaxLanes(d);
-
 // A tile of C lives in registers: 32 of them with AVX-512, 16 with AVX2.
 constexpr int tile_vectors = lanes == 8 ? 4 : 2;
 constexpr int tile_cols(int vectors) {
     return vectors == 1 || (lanes == 8 && vectors < 4) ? 8 : lanes == 8 ? 6 : 5;
-}
-
-#define H2_UNROLLED _Pragma("GCC unroll 8")
-
-/// The lanes of the last vector of m rows.
-HWY_INLINE Mask tail_of(Index m) { return hn::FirstN(d, (m - 1) % lanes + 1); }
-
-/// Vector v of a run of V vectors, of which the last is cut by `tail`.
-template <int V>
-HWY_INLINE Vec load(const double* p, int v, Mask tail) {
-    return v + 1 < V ? hn::LoadU(d, p + v * lanes) : hn::MaskedLoad(tail, d, p + v * lanes);
-}
-template <int V>
-HWY_INLINE void store(Vec x, double* p, int v, Mask tail) {
-    v + 1 < V ? hn::StoreU(x, d, p + v * lanes) : hn::BlendedStore(x, tail, d, p + v * lanes);
-}
-
-/// Calls Kernel::run<N> with N = n, for 1 ≤ n ≤ Most.
-template <class Kernel, int Most, class... Arguments>
-HWY_INLINE void run_with(Index n, const Arguments&... arguments) {
-    if constexpr (Most > 1)
-        if (n < Most) return run_with<Kernel, Most - 1>(n, arguments...);
-    Kernel::template run<Most>(arguments...);
 }
 
 /// sum += A B for V vectors of rows and N columns.
@@ -65,11 +35,6 @@ HWY_INLINE void multiply(Index k, const double* a, Index lda, Mask tail, Strided
             H2_UNROLLED for (int v = 0; v < V; ++v) sum[j][v] = hn::MulAdd(column[v], factor, sum[j][v]);
         }
     }
-}
-
-template <int V, int N>
-HWY_INLINE void clear(Vec (&sum)[N][V]) {
-    H2_UNROLLED for (int j = 0; j < N; ++j) H2_UNROLLED for (int v = 0; v < V; ++v) sum[j][v] = hn::Zero(d);
 }
 
 struct Product {
@@ -126,20 +91,6 @@ void gemm(Index m, Index n, Index k, double alpha, const double* a, Index lda, c
         p.m = strip_rows(m);
         run_with<ProductStrip, tile_vectors>((p.m + lanes - 1) / lanes, p);
     }
-}
-
-/// The lane sums of four vectors.
-HWY_INLINE auto lane_sums(const Vec (&x)[4]) {
-    const auto fold = [&](int j) HWY_ATTR {
-#if HWY_TARGET == HWY_AVX3
-        return hn::LowerHalf(quad, x[j]) + hn::UpperHalf(quad, x[j]);
-#else
-        return x[j];
-#endif
-    };
-    const auto ab = hn::InterleaveLower(quad, fold(0), fold(1)) + hn::InterleaveUpper(quad, fold(0), fold(1));
-    const auto cd = hn::InterleaveLower(quad, fold(2), fold(3)) + hn::InterleaveUpper(quad, fold(2), fold(3));
-    return hn::ConcatLowerLower(quad, cd, ab) + hn::ConcatUpperUpper(quad, cd, ab);
 }
 
 /// y_j = alpha ⟨A_j, x⟩ + beta y_j or, if `Squares`, y_j = ⟨A_j, A_j⟩; four columns at a time.

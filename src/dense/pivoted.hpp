@@ -6,6 +6,16 @@
 
 namespace h2 {
 
+/// B = P B, or B = Pᵀ B, where P takes row i to row pivots[i]. NULL stands for P = I.
+template <class T>
+void permute_rows(View<T> b, const std::int32_t* pivots, bool transposed) {
+    if (pivots == nullptr) return;
+    const Matrix<T> old(adj(b));
+    for (Index i = 0; i < b.rows(); ++i)
+        for (Index j = 0; j < b.cols(); ++j)
+            b.set(transposed ? i : pivots[i], j, conj(old(j, transposed ? pivots[i] : i)));
+}
+
 /// The matrix P L, whose row pivots[i] is row i of the lower triangular L. What `l` holds above its diagonal
 /// is ignored.
 template <class T>
@@ -15,9 +25,9 @@ struct Pivoted {
 
     /// B = (P L)⁻¹ B, or B = (P L)⁻ᴴ B.
     void solve(View<T> b, bool adjoint = false) const {
-        if (!adjoint) permute(b, true);
+        if (!adjoint) permute_rows(b, pivots, true);
         solve_triangular(adjoint ? adj(l) : l, b);
-        if (adjoint) permute(b, false);
+        if (adjoint) permute_rows(b, pivots, false);
     }
 
     /// P L with all its entries.
@@ -26,16 +36,6 @@ struct Pivoted {
         for (Index j = 0; j < l.cols(); ++j)
             for (Index i = j; i < l.rows(); ++i) a(pivots != nullptr ? pivots[i] : i, j) = l.at(i, j);
         return a;
-    }
-
-private:
-    /// B = P B, or B = Pᵀ B.
-    void permute(View<T> b, bool transposed) const {
-        if (pivots == nullptr) return;
-        const Matrix<T> old(adj(b));
-        for (Index i = 0; i < b.rows(); ++i)
-            copy(adj(old.col_range(transposed ? pivots[i] : i, 1)),
-                 b.row_range(transposed ? i : pivots[i], 1));
     }
 };
 

@@ -87,8 +87,8 @@ Triangles<T> eliminate(const AnyMatrix<T>& a, const Scales& scales, Method metho
     f.run(Target(rest), Target(l), Target(hermitian ? l : uh));
 
     Triangles<T> triangles{{}, f.range};
-    triangles.factors.emplace_back(LowerMatrix<T>{l.finish(), std::move(f.pivots)});
-    if (!hermitian) triangles.factors.emplace_back(LowerMatrix<T>{uh.finish(), {}});
+    triangles.factors.emplace_back(LowerMatrix<T>{l.finish(), std::move(f.pivots)}, tau);
+    if (!hermitian) triangles.factors.emplace_back(LowerMatrix<T>{uh.finish(), {}}, tau);
     return triangles;
 }
 
