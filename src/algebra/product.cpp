@@ -22,11 +22,9 @@ struct Thresholds {
 template <class T>
 std::optional<Thresholds> find_thresholds(const H2Matrix<T>& z, double alpha, Oriented<T> x, Oriented<T> y,
                                           double tolerance) {
-    constexpr Index norm_steps = 2;
     const std::array<std::function<double()>, 4> estimates{
         [&] { return estimate_largest_entry(as_map(x) * adj(as_map(y))); },
-        [&] { return estimate_norm(as_map(x), norm_steps); },
-        [&] { return &y.a == &x.a ? 0 : estimate_norm(as_map(y), norm_steps); },
+        [&] { return norm_from_above(x.a); }, [&] { return &y.a == &x.a ? 0 : norm_from_above(y.a); },
         [&] { return magnitude(z).entry; }};
     std::array<double, 4> sizes{};
     parallel_for(

@@ -34,16 +34,11 @@ template <class T>
 double estimate_largest_entry(const LinearMap<T>& a) {
     if (a.rows == 0 || a.cols == 0) return 0;
     Random random;
-    Vectors<T> line = a(random_matrix<T>(a.cols, 1, random));
-    for (const bool adjoint :
-         {true, false}) {  // The row where that peaks, then the column where the row does.
-        const Vectors<T> unit(line.rows(), 1);
-        const T* peak = std::max_element(line.data(), line.data() + line.rows(),
-                                         [](T x, T y) { return std::abs(x) < std::abs(y); });
-        unit.set(peak - line.data(), 0, 1);
-        line = a.apply(unit, adjoint);
-    }
-    return max_abs(line);
+    const Vectors<T> probe = a(random_matrix<T>(a.cols, 1, random)), unit(a.rows, 1);
+    const T* peak = std::max_element(probe.data(), probe.data() + a.rows,
+                                     [](T x, T y) { return std::abs(x) < std::abs(y); });
+    unit.set(peak - probe.data(), 0, 1);
+    return max_abs(a.apply(unit, true));
 }
 
 template double estimate_largest_entry(const LinearMap<double>&);

@@ -77,19 +77,13 @@ public:
     Fork(Team& team, Index count, Task task, const void* closure)
         : team_(team), task_(task), closure_(closure), outcomes_(count) {}
 
-    /// The forking thread takes the first task, and then helps with the others and with those that they fork.
+    /// The forking thread takes the first task, and then any of the others that are left.
     void run() noexcept {
 #pragma omp taskgroup
-        {
-            for (Index i = length(outcomes_) - 1; i > 0; --i) {
-#pragma omp task firstprivate(i)
-                run(i);
-            }
-            run(0);
-        }
+        start();
     }
 
-    /// Wakes the threads for it. They take tasks while they wait at the barrier.
+    /// Wakes the threads for it. At the barrier, all of them take any task, those of inner forks too.
     void run_outermost() noexcept {
         team_.awake_ = true;
 #pragma omp parallel num_threads(team_.size_)
@@ -97,7 +91,7 @@ public:
             std::optional<Pool> pool;
             const Team* const before = working_for;
             if (omp_get_thread_num() == 0) {
-                run();
+                start();
             } else {
                 pool.emplace();
                 working_for = &team_;
@@ -124,6 +118,14 @@ private:
         Profile profile;
         std::exception_ptr failure;
     };
+
+    void start() noexcept {
+        for (Index i = length(outcomes_) - 1; i > 0; --i) {
+#pragma omp task firstprivate(i)
+            run(i);
+        }
+        run(0);
+    }
 
     void run(Index i) noexcept {
         Strand strand{&team_};

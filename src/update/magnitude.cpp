@@ -5,16 +5,17 @@
 namespace h2 {
 namespace {
 
-template <class T>
-Magnitude largest_below(const Block<T>* b) {
+/// Folds of_leaf(block) over the leaves below b, always in the same order.
+template <class Value, class T, class OfLeaf, class Include>
+Value fold(const Block<T>* b, const OfLeaf& of_leaf, const Include& include) {
     if (b == nullptr) return {};
-    if (b->kind != BlockKind::subdivided) return magnitude(*b);
-    List<Magnitude> sons(b->sons.size());
+    if (b->kind != BlockKind::subdivided) return of_leaf(*b);
+    List<Value> sons(b->sons.size());
     parallel_for(
-        length(sons), [&](Index k) { sons[k] = largest_below(b->sons[k].get()); },
+        length(sons), [&](Index k) { sons[k] = fold<Value>(b->sons[k].get(), of_leaf, include); },
         is_worth_tasks(*b->t, *b->s));
-    Magnitude all;
-    for (const Magnitude& son : sons) all.include(son);
+    Value all{};
+    for (const Value& son : sons) include(all, son);
     return all;
 }
 
@@ -29,7 +30,17 @@ Magnitude magnitude(const Block<T>& b) {
 
 template <class T>
 Magnitude magnitude(const H2Matrix<T>& a) {
-    return largest_below(a.root.get());
+    return fold<Magnitude>(
+        a.root.get(), [](const Block<T>& b) { return magnitude(b); },
+        [](Magnitude& all, const Magnitude& part) { all.include(part); });
+}
+
+template <class T>
+double norm_from_above(const H2Matrix<T>& a) {
+    const auto stored = fold<double>(
+        a.root.get(), [](const Block<T>& b) { return norm<T>(b.entries); },
+        [](double& all, double part) { all = std::hypot(all, part); });
+    return a.hermitian ? std::sqrt(2.0) * stored : stored;
 }
 
 template <class T>
@@ -49,9 +60,10 @@ double norm_from_below(const H2Matrix<T>& a) {
     return size;
 }
 
-#define H2_INSTANTIATE(T)                             \
-    template Magnitude magnitude(const Block<T>&);    \
-    template Magnitude magnitude(const H2Matrix<T>&); \
+#define H2_INSTANTIATE(T)                                \
+    template Magnitude magnitude(const Block<T>&);       \
+    template Magnitude magnitude(const H2Matrix<T>&);    \
+    template double norm_from_above(const H2Matrix<T>&); \
     template double norm_from_below(const H2Matrix<T>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

@@ -34,6 +34,10 @@ Magnitude magnitude(const Block<T>& b);
 template <class T>
 Magnitude magnitude(const H2Matrix<T>& a);
 
+/// An upper bound on ‖A‖₂, for orthonormal bases: at most √2 times the Frobenius norm. Cost: O(n k).
+template <class T>
+double norm_from_above(const H2Matrix<T>& a);
+
 /// A lower bound on ‖A‖₂ from a few steps of the power iteration.
 template <class T>
 double norm_from_below(const H2Matrix<T>& a);
