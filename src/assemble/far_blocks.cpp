@@ -15,21 +15,14 @@ bool is_common(Index cases, Index all) { return 256 * cases > all; }
 template <class T>
 class FarBlocks {
 public:
-    FarBlocks(const FarSource<T>& source, const Layout<T>& layout) : source_(source), layout_(layout) {}
+    FarBlocks(const FarSource<T>& source, const Layout<T>& layout)
+        : source_(source),
+          layout_(layout),
+          rough_{std::vector<bool>(source.rows.skeletons.size()),
+                 std::vector<bool>(source.cols.skeletons.size())} {}
 
     bool fill(const Options& options) {
-        const ClusterTree& tree = source_.a.partition().rows();
-        Progress progress(options, "far blocks", tree.cluster_count());
-        std::vector<Misses> by_row = large_vector<Misses>(tree.cluster_count());
-        Sweep(tree, source_.a.is_concurrent()).across([&](const Cluster& t) {
-            couple(layout_.blocks(t, BlockKind::far), by_row[t.id]);
-            progress.advance(1);
-        });
-        progress.advance(0);
-        for (const Skeleton<T>& t : source_.rows.skeletons) rough_[row_side].push_back(t.rough);
-        for (const Skeleton<T>& s : source_.cols.skeletons) rough_[col_side].push_back(s.rough);
-        note(by_row);
-
+        couple_all(options);
         const Index work = source_.a.count();
         if (!repair(work)) return false;
         if (!source_.a.is_trusted()) inspect(work, options);
@@ -43,19 +36,35 @@ private:
     };
     using Misses = List<Miss>;
 
-    void note(const std::vector<Misses>& found) {
-        for (const Misses& misses : found)
-            for (const auto [b, gross] : misses) {
-                missed_.push_back(b);
-                if (gross) rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
+    void note(const Misses& misses) {
+        for (const auto [b, gross] : misses) {
+            missed_.push_back(b);
+            if (gross) rough_[row_side][b->t->id] = rough_[col_side][b->s->id] = true;
+        }
+    }
+
+    void couple_all(const Options& options) {
+        const ClusterTree& tree = source_.a.partition().rows();
+        Progress progress(options, "far blocks", tree.cluster_count());
+        std::mutex mutex;
+        Sweep(tree, source_.a.is_concurrent()).across([&](const Cluster& t) {
+            Misses misses;
+            couple(layout_.blocks(t, BlockKind::far), misses);
+            if (!misses.empty()) {
+                const std::scoped_lock lock(mutex);
+                note(misses);
             }
+            progress.advance(1);
+        });
+        progress.advance(0);
+        std::ranges::sort(missed_, {}, [](const Block<T>* b) { return std::pair{b->t->id, b->s->id}; });
     }
 
     /// Subdivides the blocks that missed, the latest first, unless that costs more than the `work` so far.
     bool repair(Index work) {
         constexpr Index at_once = 256;
         const bool incompressible =
-            source_.rows.skeletons.front().given_up || source_.cols.skeletons.front().given_up;
+            source_.rows.skeletons.front()->given_up || source_.cols.skeletons.front()->given_up;
         const Index limit = work + std::max(work, incompressible ? many_entries : some_entries);
         while (!missed_.empty()) {
             if (source_.a.count() > limit && incompressible)
@@ -70,7 +79,7 @@ private:
                 length(found), [&](Index i) { subdivide(*missed_[first + i], found[i]); },
                 source_.a.is_concurrent());
             missed_.resize(first);
-            note(found);
+            for (const Misses& misses : found) note(misses);
         }
         return true;
     }
@@ -139,9 +148,12 @@ private:
         }
     }
 
-    /// Marks the ancestors of rough clusters too, and tells whether roughness is common.
+    /// Marks the clusters with rough samples and all ancestors of rough ones, and tells whether roughness is
+    /// common.
     bool spread_roughness(Side side) {
         const ClusterTree& tree = *source_.a.partition().tree(side);
+        for (const Cluster& t : tree.clusters)
+            if ((side == row_side ? source_.rows : source_.cols)[t].rough) rough_[side][t.id] = true;
         const bool common = is_common(std::ranges::count(rough_[side], true), tree.cluster_count());
         for (auto t = tree.clusters.rbegin(); t->father != nullptr; ++t)
             if (rough_[side][t->id]) rough_[side][t->father->id] = true;
@@ -158,9 +170,8 @@ private:
 
     /// Inspects the blocks of rough clusters, and the corners of the largest blocks. Tells whether gross
     /// errors are common among them.
-    bool spot_check(Index budget, const Options& options) {
+    bool spot_check(std::vector<Block<T>*> blocks, Index budget, const Options& options) {
         const Index rows = source_.a.partition().rows().size(), cols = source_.a.partition().cols().size();
-        std::vector<Block<T>*> blocks = far_leaves();
         std::erase_if(blocks, [&](const Block<T>* b) {
             const bool large =
                 b->t->size > std::max<Index>(rows / 256, 64) || b->s->size > std::max<Index>(cols / 256, 64);
@@ -172,9 +183,11 @@ private:
     /// Inspects all blocks if that is cheap, or if there is cause. `work` is the number of entries so far.
     void inspect(Index work, const Options& options) {
         Index area = 0;
-        for (const Block<T>* b : far_leaves()) area += Index{b->t->size} * b->s->size;
+        std::vector<Block<T>*> blocks = far_leaves();
+        for (const Block<T>* b : blocks) area += Index{b->t->size} * b->s->size;
         const bool in_rows = spread_roughness(row_side), in_cols = spread_roughness(col_side);
-        if (area <= std::max(work, few_entries) || in_rows || in_cols || spot_check(work / 32, options))
+        if (area <= std::max(work, few_entries) || in_rows || in_cols ||
+            spot_check(std::move(blocks), work / 32, options))
             inspect_blocks(source_, far_leaves(), std::max(8 * work, some_entries), "inspection", options);
     }
 

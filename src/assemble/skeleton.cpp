@@ -76,6 +76,7 @@ public:
           random_(2 * (t.id + goal.attempt * max_dimension) + side) {
         if (t.is_leaf()) append_positions(candidates_, t), reach_.resize(t.size, 1);
         lifts_.reserve(t.son_count);
+        if (!t.is_leaf()) candidates_.reserve(2 * all.basis.span(t)), reach_.reserve(2 * all.basis.span(t));
         for (const Cluster& son : t.sons()) {
             append_skeleton(all[son], candidates_, reach_);
             const Matrix<T>& g = lifts_.emplace_back(all[son].g.clone());
@@ -97,8 +98,7 @@ public:
         made_.g = bulk_copy<T>(g_, Lifetime::scaffold);
         made_.error = threshold_;
         for (const Cluster& son : t_.sons()) made_.error = std::hypot(made_.error, all_[son].error);
-        all_.basis.storage(t_) = bulk_copy<T>(u_);
-        all_.skeletons[t_.id] = std::move(made_);
+        all_.set(t_, u_, std::move(made_));
     }
 
 private:
@@ -294,12 +294,19 @@ private:
 }  // namespace
 
 template <class T>
+void SkeletonBasis<T>::set(const Cluster& t, ConstView<T> stacked, Skeleton<T> skeleton) {
+    basis.storage(t) = bulk_copy(stacked);
+    skeletons[t.id] =
+        Pool::in_bulk(Lifetime::scaffold, [&] { return std::make_unique<Skeleton<T>>(std::move(skeleton)); });
+}
+
+template <class T>
 SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partners,
                                 const SkeletonBasis<T>& guide, SkeletonGoal goal, const Options& options) {
     const ClusterTree &tree = *a.partition().tree(side), &others = *a.partition().tree(other(side));
     const char* const phase = a.is_symmetric() ? "bases" : side == row_side ? "row bases" : "column bases";
     for (;;) {
-        SkeletonBasis<T> all{ClusterBasis<T>(tree), large_vector<Skeleton<T>>(tree.cluster_count())};
+        SkeletonBasis<T> all(tree);
         Progress progress(options, phase, tree.cluster_count());
         const Index count = a.count();
         try {
@@ -310,6 +317,7 @@ SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partne
             progress.advance(0);
             return all;
         } catch (const Noise& noise) {
+            progress.advance(0);  // A later task may have been cancelled.
             goal.noise = std::max(noise.level, 1.5 * goal.noise);
             a.set_count(count);  // How far the other tasks came must not bear on the result.
         }
@@ -318,22 +326,21 @@ SkeletonBasis<T> find_skeletons(Entries<T>& a, Side side, const Partners& partne
 
 template <class T>
 SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& from) {
-    SkeletonBasis<T> twin{ClusterBasis<T>(tree), large_vector<Skeleton<T>>(tree.cluster_count())};
-    const auto image = [](ConstView<T> a, Lifetime lifetime) {
-        Matrix<T> b = bulk_copy(a, lifetime);
-        conjugate<T>(b);
-        return b;
-    };
+    SkeletonBasis<T> twin(tree);
     Sweep(tree).across([&](const Cluster& t) {
         const Skeleton<T>& s = from[t];
-        twin.basis.storage(t) = image(from.basis.stacked(t), Lifetime::result);
-        twin.skeletons[t.id] = {s.points,
-                                image(s.g, Lifetime::scaffold),
-                                image(s.values, Lifetime::scaffold),
-                                s.probe_mass,
-                                s.error,
-                                s.rough,
-                                s.given_up};
+        twin.set(t, from.basis.stacked(t),
+                 {{},
+                  s.points,
+                  bulk_copy<T>(s.g, Lifetime::scaffold),
+                  bulk_copy<T>(s.values, Lifetime::scaffold),
+                  s.probe_mass,
+                  s.error,
+                  s.rough,
+                  s.given_up});
+        conjugate<T>(twin.basis.storage(t));
+        conjugate<T>(twin[t].g);
+        conjugate<T>(twin[t].values);
     });
     return twin;
 }

@@ -11,7 +11,7 @@ namespace h2 {
 /// With the orthonormal basis V and the far field F of a cluster t, A(t, F) ≈ V_t G A(skeleton, F).
 /// For a column cluster, read Aᴴ.
 template <class T>
-struct Skeleton {
+struct Skeleton : Pooled<Skeleton<T>> {
     List<std::int32_t> points;  ///< the skeleton, and then a few random other positions of t, the probes
     Matrix<T> g;                ///< rank × size()
     Matrix<T> values;           ///< V_t(points, :)
@@ -30,9 +30,15 @@ struct Skeleton {
 template <class T>
 struct SkeletonBasis {
     ClusterBasis<T> basis;
-    std::vector<Skeleton<T>> skeletons;
+    std::vector<std::unique_ptr<Skeleton<T>>> skeletons;
 
-    const Skeleton<T>& operator[](const Cluster& t) const { return skeletons[t.id]; }
+    SkeletonBasis() = default;
+    explicit SkeletonBasis(const ClusterTree& tree) : basis(tree), skeletons(tree.clusters.size()) {}
+
+    /// Keeps the skeleton of t and a copy of its Ê. Tasks may set different clusters at once.
+    void set(const Cluster& t, ConstView<T> stacked, Skeleton<T> skeleton);
+
+    const Skeleton<T>& operator[](const Cluster& t) const { return *skeletons[t.id]; }
 };
 
 struct SkeletonGoal {
