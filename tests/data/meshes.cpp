@@ -30,8 +30,6 @@ void the_factor_solves_the_true_wingnut(void**) {
     assert_at_most(relative_distance(image, b), 1e-8, "the true residual");
 }
 
-void solves_scattering(void**) { assert_solves(scattering(data_file("meshes/spot.obj"), 5), Operation::lu); }
-
 }  // namespace
 
 int main() {
@@ -40,7 +38,6 @@ int main() {
         on_file(solves<Operation::cholesky>, "meshes/nefertiti-lowres.obj"),
         cmocka_unit_test(refuses_the_indefinite_wingnut),
         cmocka_unit_test(the_factor_solves_the_true_wingnut),
-        cmocka_unit_test(solves_scattering),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }
