@@ -66,9 +66,9 @@ Trial match_error(const Attempt& attempt, double target) {
         else
             missed = tolerance;
         if (best.tolerance > 0 &&
-            (trials >= 5 || best.error > target / 2 || best.tolerance >= std::min(loosest, missed / 1.5)))
+            (trials >= 6 || best.error > 0.75 * target || best.tolerance >= std::min(loosest, missed / 1.25)))
             return best;
-        tolerance = std::min(loosest, tolerance * std::clamp(0.75 * room, 1e-3, 1e2));
+        tolerance = std::min(loosest, tolerance * std::clamp(0.9 * room, 1e-3, 1e2));
         if (tolerance <= best.tolerance || tolerance >= missed)
             tolerance = std::sqrt(best.tolerance * missed);
     }
