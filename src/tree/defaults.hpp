@@ -5,9 +5,10 @@
 
 namespace h2::defaults {
 
-inline constexpr Index point_leaf_size = 32;
+inline constexpr Index point_leaf_size = 64;
 inline constexpr Index domain_leaf_size = 32;
-inline constexpr Index separator_leaf_size = 32;
+/// The separators of a plane mesh are curves, whose ranks are low.
+inline Index separator_leaf_size(int dim) { return dim <= 2 ? 32 : 64; }
 
 /// In a graph without coordinates, a plane that cuts at most plane_allowance √size vertices is kept.
 /// Otherwise METIS tries too, and subdomains then allow plane_slack times what the better of the two needed.

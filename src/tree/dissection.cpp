@@ -31,7 +31,7 @@ public:
           hubs_(hubs),
           dim_(dim),
           domain_leaf_size_(options.leaf_size.value_or(defaults::domain_leaf_size)),
-          separator_leaf_size_(options.leaf_size.value_or(defaults::separator_leaf_size)),
+          separator_leaf_size_(options.leaf_size.value_or(defaults::separator_leaf_size(dim))),
           supports_(pattern, hubs, dim, points),
           builder_(pattern.n, dim, points, options),
           at_(builder_.arrangement()),
