@@ -52,25 +52,77 @@ void small_gemm(const Kernels& set, double alpha, ConstView<double> a, ConstView
     small_gemm(set, alpha, Matrix<double>(a), b, beta, c);
 }
 
+/// Without the checks for infinities that the operator makes.
+Complex times(Complex a, Complex b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// C = alpha X + beta C, for X(i, j) = entry(i, j).
+template <class Entry>
+void combine(Complex alpha, Complex beta, View<Complex> c, const Entry& entry) {
+    for (Index j = 0; j < c.cols(); ++j)
+        for (Index i = 0; i < c.rows(); ++i)
+            c(i, j) = times(alpha, entry(i, j)) + (beta == 0.0 ? 0 : times(beta, c(i, j)));
+}
+
+/// For few columns and an adjoint A. As real vectors, aᴴ b = ⟨a, b⟩ + i ⟨a, −i b⟩.
+void gemm_by_dots(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b, Complex beta,
+                  View<Complex> c) {
+    const Reals<Complex> left(a);
+    const Matrix<double> x(left.rows, 2), parts(c.rows(), 2 * c.cols());
+    for (Index j = 0; j < c.cols(); ++j) {
+        for (Index p = 0; p < b.rows(); ++p) {
+            x(2 * p + 1, 1) = -(x(2 * p, 0) = b.at(p, j).real());
+            x(2 * p, 1) = x(2 * p + 1, 0) = b.at(p, j).imag();
+        }
+        for (const Index part : {0, 1})
+            set.dots(left.rows, left.cols, 1, left.data, left.ld, &x(0, part), 0, &parts(0, 2 * j + part));
+    }
+    combine(alpha, beta, c, [&](Index i, Index j) { return Complex(parts(i, 2 * j), parts(i, 2 * j + 1)); });
+}
+
+/// For an A that is not adjoint, and is read in place: A B = A Re B + i A Im B.
+void gemm_by_parts(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b,
+                   Complex beta, View<Complex> c) {
+    const Index n = c.cols();
+    const Matrix<Complex> parts(c.rows(), 2 * n);
+    const Reals<Complex> left(a), right(b), sum(parts);
+    for (const Index part : {0, 1}) {
+        const Strided b_part = b.is_adjoint() ? Strided{right.data + part, right.ld, 2}
+                                              : Strided{right.data + part, 2, right.ld};
+        set.gemm(sum.rows, n, a.cols(), part == 1 && b.is_adjoint() ? -1 : 1, left.data, left.ld, b_part, 0,
+                 sum.data + part * n * sum.ld, sum.ld);
+    }
+    combine(alpha, beta, c, [&](Index i, Index j) {
+        return parts(i, j) + Complex(-parts(i, n + j).imag(), parts(i, n + j).real());
+    });
+}
+
 /// One real product: the columns A_p and i A_p meet the rows Re B_p and Im B_p.
-void small_gemm(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b, Complex beta,
-                View<Complex> c) {
-    const Index m = c.rows(), k = a.cols();
-    if (std::min(m, c.cols()) < 4) return blas_gemm(alpha, a, b, beta, c);
-    if (b.is_adjoint()) return small_gemm(set, alpha, a, Matrix<Complex>(b), beta, c);
+void gemm_by_pairs(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b,
+                   Complex beta, View<Complex> c) {
+    if (b.is_adjoint()) return gemm_by_pairs(set, alpha, a, Matrix<Complex>(b), beta, c);
     if (beta.imag() != 0) scale(c, std::exchange(beta, 1));
-    const Matrix<Complex> pairs(m, 2 * k);
-    for (Index p = 0; p < k; ++p)
-        for (Index i = 0; i < m; ++i) {
-            const Complex x = a.at(i, p);
-            const double re = alpha.real() * x.real() - alpha.imag() * x.imag();
-            const double im = alpha.real() * x.imag() + alpha.imag() * x.real();
-            pairs(i, 2 * p) = {re, im};
-            pairs(i, 2 * p + 1) = {-im, re};
+    const Matrix<Complex> pairs(a.rows(), 2 * a.cols());
+    for (Index p = 0; p < a.cols(); ++p)
+        for (Index i = 0; i < a.rows(); ++i) {
+            const Complex x = pairs(i, 2 * p) = times(alpha, a.at(i, p));
+            pairs(i, 2 * p + 1) = {-x.imag(), x.real()};
         }
     const Reals<Complex> left(pairs), right(b), sum(c);
-    set.gemm(sum.rows, sum.cols, 2 * k, 1, left.data, left.ld, {right.data, 1, right.ld}, beta.real(),
+    set.gemm(sum.rows, sum.cols, left.cols, 1, left.data, left.ld, {right.data, 1, right.ld}, beta.real(),
              sum.data, sum.ld);
+}
+
+void small_gemm(const Kernels& set, Complex alpha, ConstView<Complex> a, ConstView<Complex> b, Complex beta,
+                View<Complex> c) {
+    constexpr Index few = 4;
+    if (c.rows() < few && c.cols() >= few) {
+        const Matrix<Complex> flipped = product(adj(b), adj(a));
+        return combine(alpha, beta, c, [&](Index i, Index j) { return conj(flipped(j, i)); });
+    }
+    if (a.is_adjoint()) return (c.cols() < few ? gemm_by_dots : gemm_by_pairs)(set, alpha, a, b, beta, c);
+    (c.cols() < 2 * a.cols() ? gemm_by_parts : gemm_by_pairs)(set, alpha, a, b, beta, c);
 }
 
 /// The kernels do not block for the cache themselves.
