@@ -1,5 +1,6 @@
 // Saving and loading.
 #include "capi/factor_handle.hpp"
+#include "storage/saved_factor.hpp"
 #include "storage/saved_matrix.hpp"
 
 using namespace h2;
@@ -46,6 +47,11 @@ Typed<AnyMatrix> read_typed_matrix(Reader& in) {
     return {std::move(a), std::move(twin)};
 }
 
+Typed<Factor> read_typed_factor(Reader& in) {
+    if (in.label().scalars == Scalars::complex) return read_factor<Complex>(in);
+    return read_factor<double>(in);
+}
+
 }  // namespace
 
 h2_status_t h2_matrix_save(const h2_matrix_t* a, const char* path) {
@@ -59,11 +65,13 @@ h2_status_t h2_matrix_load(const char* path, h2_matrix_t** out) {
     return create(__func__, out, [&] { return load(Content::matrix, path, read_typed_matrix); });
 }
 
-h2_status_t h2_factor_save(const h2_factor_t* /*f*/, const char* /*path*/) {
-    return guarded(__func__, [] { fail(Status::internal, "factors cannot be saved yet"); });
+h2_status_t h2_factor_save(const h2_factor_t* f, const char* path) {
+    return guarded(__func__, [&] {
+        save(open(f, "f"), Content::factor, path,
+             [](Writer& out, const auto& factor) { write_factor(out, factor); });
+    });
 }
 
-h2_status_t h2_factor_load(const char* /*path*/, h2_factor_t** out) {
-    return create(__func__, out,
-                  []() -> Typed<Factor> { fail(Status::internal, "factors cannot be loaded yet"); });
+h2_status_t h2_factor_load(const char* path, h2_factor_t** out) {
+    return create(__func__, out, [&] { return load(Content::factor, path, read_typed_factor); });
 }

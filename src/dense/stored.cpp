@@ -87,16 +87,22 @@ Stored<T>::Stored(Arena& arena, ConstView<T> a, double error, bool triangular) {
     Matrix<T> buffer;
     const auto* numbers = reinterpret_cast<const double*>(in_order(a, format_.layout, buffer).data());
     const auto [diagonal, count] = counts<T>(format_);
-    format_ = with_precision(format_, largest(count, numbers), error);
+    const double top = largest(count, numbers);
+    format_ = with_precision(format_, top, error);
 
     auto* bytes = arena.allocate<std::byte>(byte_count(format_));
     data_ = bytes;
     for (Index i = 0; i < diagonal; ++i) reinterpret_cast<T*>(bytes)[i] = a.at(i, i);
     bytes += diagonal * sizeof(T);
-    if (format_.fixed_point)
-        round(count, numbers, 1 / format_.step(), reinterpret_cast<std::int32_t*>(bytes));
-    else
+    if (!format_.fixed_point) {
         std::copy_n(numbers, count, reinterpret_cast<double*>(bytes));
+        return;
+    }
+    auto* multiples = reinterpret_cast<std::int32_t*>(bytes);
+    round(count, numbers, 1 / format_.step(), multiples);
+    // Without −2³¹ the range is symmetric, so what open() gives can be conjugated and stored again exactly.
+    constexpr std::int32_t most = std::numeric_limits<std::int32_t>::max();
+    if (top > most * format_.step()) std::replace(multiples, multiples + count, -most - 1, -most);
 }
 
 template <class T>

@@ -137,6 +137,70 @@ void the_deepest_trees_come_back(void** /*state*/) {
     check_matrix<double>(a);
 }
 
+template <class T>
+Factor check_factor(const h2_factor_t* f, Index n) {
+    auto loaded = reloaded<Factor>(f, h2_factor_save, h2_factor_load);
+    Generator generator(4);
+    for (const Index k : {1, 5})
+        for (const std::int32_t op : {H2_NO_TRANSPOSE, H2_TRANSPOSE, H2_ADJOINT}) {
+            const Dense<T> b = Dense<T>::random(n, k, generator);
+            const auto results = [&](const h2_factor_t* g) {
+                Dense<T> x = b, y = b, determinant(3, 1);
+                assert_ok(TWIN(h2_solve)(g, op, k, x.data(), n));
+                assert_ok(TWIN(h2_apply_part)(g, H2_UPPER, op, k, y.data(), n));
+                assert_ok(TWIN(h2_logdet)(g, determinant.data(), determinant.data() + 1));
+                return std::array{x, y, determinant};
+            };
+            const auto before = results(f), after = results(loaded);
+            for (std::size_t i = 0; i < before.size(); ++i) assert_same_bits(after[i], before[i]);
+        }
+    return loaded;
+}
+
+template <class T>
+void factors_solve_bit_for_bit_alike(void** /*state*/) {
+    Generator generator(5);
+    const Points mesh = grid(19, 15), cloud = Points::uneven(150, 2, generator);
+    const Tree tree = cloud.tree(options(1e-6));
+    for (const auto& [way, tolerance] : trials({1e-2, 1e-6, 1e-12}))
+        for (const bool lu : {false, true}) {
+            const Options settings = way.at(tolerance);
+            const std::int32_t symmetry = lu ? H2_GENERAL : H2_HERMITIAN;
+            const auto factorize = lu ? h2_lu : h2_cholesky;
+            Factor f;
+            assert_ok(factorize(sparse(stencil<T>(mesh, 4, lu ? 3 : 0), &mesh, symmetry, settings).matrix,
+                                settings, f.out()));
+            check_factor<T>(f, mesh.n);
+
+            const Matrix a =
+                from_dense(covariance<T>(cloud, cloud, 1, lu ? 2 : 0), tree, tree, symmetry, settings);
+            assert_ok(factorize(a, settings, f.out()));
+            const Factor loaded = check_factor<T>(f, cloud.n);
+            Matrix y;
+            assert_ok(h2_matrix_copy(a, y.out()));
+            assert_ok(h2_solve_matrix(f, H2_LEFT, H2_LOWER, H2_NO_TRANSPOSE, a, options(tolerance)));
+            assert_ok(h2_solve_matrix(loaded, H2_LEFT, H2_LOWER, H2_NO_TRANSPOSE, y, options(tolerance)));
+            assert_same_bits(to_dense<T>(check_matrix<T>(y)), to_dense<T>(a));
+        }
+}
+
+/// In fixed point, the entries just above −1 lie at the very end of the range.
+template <class T>
+void small_and_extreme_factors_come_back(void** /*state*/) {
+    const Options settings = options(1e-3, 3);
+    for (const Index n : {0, 1, 2, 3, 4, 11}) {
+        const Dense<T> a(n, n, [](Index i, Index j) {
+            return i == j       ? T(1)
+                   : i == j + 1 ? scalar<T>(-1 + 1e-13, 0)
+                   : j == i + 2 ? scalar<T>(0, 1 - 1e-13)
+                                : T(0);
+        });
+        Factor f;
+        assert_ok(h2_lu(sparse(a, nullptr, H2_GENERAL, settings).matrix, settings, f.out()));
+        check_factor<T>(f, n);
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -144,6 +208,8 @@ int main() {
                                 for_both_scalars(sparse_matrices_come_back),
                                 for_both_scalars(loaded_matrices_work_alike),
                                 for_both_scalars(a_zero_matrix_stays_of_either_type),
+                                for_both_scalars(factors_solve_bit_for_bit_alike),
+                                for_both_scalars(small_and_extreme_factors_come_back),
                                 cmocka_unit_test(loaded_trees_have_their_points),
                                 cmocka_unit_test(the_deepest_trees_come_back)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);

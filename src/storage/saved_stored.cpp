@@ -1,0 +1,89 @@
+#include "storage/saved_stored.hpp"
+
+namespace h2::storage {
+namespace {
+
+template <class T>
+void write_packed(Writer& out, const T* x, Index count, Format format) {
+    if (count == 0) return;
+    out.flag(format.fixed_point);
+    if (!format.fixed_point) return out.array(x, count);
+    const auto parts = real_parts(x, count);
+    List<std::int32_t> multiples(parts.size());
+    std::transform(parts.begin(), parts.end(), multiples.begin(), [per_step = 1 / format.step()](double y) {
+        return static_cast<std::int32_t>(y * per_step);
+    });
+    out.number<std::int8_t>(format.exponent);
+    out.array(multiples.data(), length(multiples));
+}
+
+template <class T>
+struct Packed {
+    List<T> scalars;
+    bool fixed_point;
+
+    /// The error to allow a Stored. Numbers that come from fixed point return to it without any.
+    double error() const { return fixed_point ? std::numeric_limits<double>::infinity() : 0; }
+};
+
+template <class T>
+Packed<T> read_packed(Reader& in, Index count, const char* what) {
+    const bool fixed_point = count > 0 && in.flag("the fixed-point flag");
+    in.expect(count, sizeof(T) / (fixed_point ? 2 : 1), what);
+    Packed<T> packed{List<T>(count), fixed_point};
+    if (!fixed_point) {
+        in.array(packed.scalars.data(), count, what);
+        return packed;
+    }
+    const int exponent = in.count<std::int8_t>("an exponent", -128, 127);
+    const auto parts = real_parts(packed.scalars.data(), count);
+    List<std::int32_t> multiples(parts.size());
+    in.array(multiples.data(), length(multiples), what);
+    in.check(std::ranges::count(multiples, std::numeric_limits<std::int32_t>::min()) == 0, "a number in ",
+             what, " is out of range");
+    std::transform(multiples.begin(), multiples.end(), parts.begin(),
+                   [step = std::ldexp(1.0, exponent)](std::int32_t k) { return k * step; });
+    return packed;
+}
+
+}  // namespace
+
+template <class T>
+void write_stored(Writer& out, const Stored<T>& a) {
+    Matrix<T> buffer;
+    const ConstView<T> entries = a.open(buffer);
+    if (a.format().layout != Layout::triangle)
+        return write_packed(out, Matrix<T>(entries).data(), entries.size(), a.format());
+    List<T> diagonal, below;
+    for (Index j = 0; j < a.cols(); ++j)
+        for (Index i = j; i < a.rows(); ++i) (i == j ? diagonal : below).push_back(entries.at(i, j));
+    out.array(diagonal.data(), length(diagonal));
+    write_packed(out, below.data(), length(below), a.format());
+}
+
+template <class T>
+Stored<T> read_stored(Reader& in, Arena& arena, Index rows, Index cols, const char* what) {
+    const Packed<T> a = read_packed<T>(in, rows * cols, what);
+    return {arena, ConstView<T>(a.scalars.data(), rows, cols, rows), a.error()};
+}
+
+template <class T>
+Stored<T> read_stored_triangle(Reader& in, Arena& arena, Index n) {
+    const char* const what = "a diagonal block";
+    const Matrix<T> diagonal = in.matrix<T>(n, 1, what);
+    const Packed<T> below = read_packed<T>(in, n * (n - 1) / 2, what);
+    const Matrix<T> a = Matrix<T>::zero(n, n);
+    const T* next = below.scalars.data();
+    for (Index j = 0; j < n; ++j)
+        for (Index i = j; i < n; ++i) a(i, j) = i == j ? diagonal(j, 0) : *next++;
+    return {arena, a.view(), below.error(), true};
+}
+
+#define H2_INSTANTIATE(T)                                                       \
+    template void write_stored(Writer&, const Stored<T>&);                      \
+    template Stored<T> read_stored(Reader&, Arena&, Index, Index, const char*); \
+    template Stored<T> read_stored_triangle(Reader&, Arena&, Index);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
+
+}  // namespace h2::storage

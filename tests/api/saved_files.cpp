@@ -1,0 +1,78 @@
+// The files of tests/saved, which every release must open. Never write them anew: add files for a new
+// version.
+#include "tests/support/factors.hpp"
+
+using namespace test;
+
+namespace {
+
+/// The five-point stencil on a grid of this width, with convection if `drift` is not 0.
+template <class T>
+Dense<T> sparse_formula(Index width, double drift) {
+    return {width * width, width * width, [&](Index i, Index j) -> T {
+                if (i == j) return 4 + static_cast<double>(i % 3);
+                if (std::abs(i % width - j % width) + std::abs(i / width - j / width) != 1) return 0;
+                return i < j ? scalar<T>(drift - 0.75, 0.25) : scalar<T>(-drift - 0.75, -0.25);
+            }};
+}
+
+/// A Cauchy kernel between whole numbers. A large `drift` makes LU pivot.
+template <class T>
+Dense<T> kernel_formula(Index rows, Index cols, double drift) {
+    return {rows, cols, [&](Index i, Index j) {
+                const auto r = static_cast<double>(i - j);
+                return scalar<T>(1 + drift * r, r / 8) / (1 + r * r) + (i == j ? 1.0 : 0.0);
+            }};
+}
+
+std::string path_of(const char* name) { return std::string(H2_SOURCE_DIR "/tests/saved/v1-") + name + ".h2"; }
+
+template <class T>
+void check_matrix(const char* name, const Dense<T>& truth, std::int32_t symmetry, double tolerance) {
+    Matrix a;
+    std::int32_t stored = -1;
+    assert_ok(h2_matrix_load(path_of(name).c_str(), a.out()));
+    assert_ok(h2_matrix_symmetry(a, &stored));
+    assert_int_equal(stored, symmetry);
+    assert_at_most((to_dense<T>(a) - truth).norm(), 10 * tolerance * truth.norm(), name);
+}
+
+/// The matrices have condition numbers below 30.
+template <class T>
+void check_factor(const char* name, const Dense<T>& truth, double tolerance) {
+    Factor f;
+    assert_ok(h2_factor_load(path_of(name).c_str(), f.out()));
+    assert_at_most(backward_error(truth, f), 10 * tolerance, name);
+    Dense<T> x = truth;
+    assert_ok(TWIN(h2_solve)(f, H2_NO_TRANSPOSE, x.cols, x.data(), x.rows));
+    assert_at_most((x - Dense<T>::identity(x.rows)).norm(), 300 * tolerance, name);
+    double log_abs = 0;
+    T sign = 0;
+    assert_ok(TWIN(h2_logdet)(f, &log_abs, reinterpret_cast<double*>(&sign)));
+    const auto [true_log_abs, true_sign] = truth.logdet();
+    assert_at_most(std::abs(log_abs - true_log_abs) + std::abs(sign - true_sign), 300 * tolerance, name);
+}
+
+void matrices_of_version_1(void** /*state*/) {
+    check_matrix("sparse-real", sparse_formula<double>(6, 0), H2_SYMMETRIC, 0);
+    check_matrix("sparse-complex", sparse_formula<Complex>(6, 0.5), H2_GENERAL, 0);
+    check_matrix("blocks-real", kernel_formula<double>(48, 37, 3), H2_GENERAL, 1e-4);
+    check_matrix("blocks-complex", kernel_formula<Complex>(48, 48, 0), H2_HERMITIAN, 1e-4);
+    check_matrix("zero", Dense<double>(9, 9), H2_SYMMETRIC, 0);
+    check_matrix("zero", Dense<Complex>(9, 9), H2_SYMMETRIC, 0);
+}
+
+void factors_of_version_1(void** /*state*/) {
+    check_factor("cholesky-real", sparse_formula<double>(11, 0), 1e-6);
+    check_factor("cholesky-complex", kernel_formula<Complex>(48, 48, 0), 1e-5);
+    check_factor("lu-real", kernel_formula<double>(48, 48, 8), 1e-6);
+    check_factor("lu-complex", sparse_formula<Complex>(12, 0.5), 1e-11);  // more than one chunk
+}
+
+}  // namespace
+
+int main() {
+    const CMUnitTest tests[] = {cmocka_unit_test(matrices_of_version_1),
+                                cmocka_unit_test(factors_of_version_1)};
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}
