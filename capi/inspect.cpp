@@ -1,10 +1,10 @@
-// Reading the entries, the type and the structure of a matrix.
+// Reading the entries, the type and the structure of a matrix, and the structure of a factor.
 #include <numeric>
 
-#include "capi/arguments.hpp"
+#include "algebra/factor_tiles.hpp"
+#include "capi/factor_handle.hpp"
 #include "krylov/norm.hpp"
 #include "matrix/entries.hpp"
-#include "matrix/tiles.hpp"
 
 using namespace h2;
 using namespace h2::capi;
@@ -47,6 +47,19 @@ void read_diagonal(const h2_matrix_t* handle, double* d_data) {
     const Index n = a.rows();
     const std::vector<T> d = diagonal(a);
     UserArray<T>(d_data, n, 1, n, "d").write(ConstView<T>(d.data(), n, 1, n), a.partition().rows().order);
+}
+
+void describe(const std::vector<Tile>& list, Index capacity, int64_t* blocks, int64_t* count) {
+    require(capacity >= 0, "capacity is ", capacity, "; it must not be negative");
+    require(blocks != nullptr || capacity == 0, "blocks is NULL; to get the count alone, pass capacity 0");
+    require(count != nullptr, "count is NULL");
+    *count = length(list);
+    for (Index i = 0; i < std::min(capacity, *count); ++i) {
+        const auto& [t, s, kind, rank] = list[i];
+        const std::array<int64_t, H2_BLOCK_FIELDS> fields{
+            t->begin, t->size, s->begin, s->size, static_cast<int64_t>(kind), rank};
+        std::copy(fields.begin(), fields.end(), blocks + H2_BLOCK_FIELDS * i);
+    }
 }
 
 }  // namespace
@@ -118,17 +131,15 @@ h2_status_t h2_matrix_trees(const h2_matrix_t* a, h2_tree_t** rows, h2_tree_t** 
 
 h2_status_t h2_matrix_blocks(const h2_matrix_t* a, int64_t capacity, int64_t* blocks, int64_t* count) {
     return guarded(__func__, [&] {
-        require(capacity >= 0, "capacity is ", capacity, "; it must not be negative");
-        require(blocks != nullptr || capacity == 0,
-                "blocks is NULL; to get the count alone, pass capacity 0");
-        require(count != nullptr, "count is NULL");
-        const std::vector<Tile> list = open(a, "a").visit([](const auto& matrix) { return tiles(matrix); });
-        *count = length(list);
-        for (Index i = 0; i < std::min(capacity, *count); ++i) {
-            const auto& [t, s, kind, rank] = list[i];
-            const std::array<int64_t, H2_BLOCK_FIELDS> fields{
-                t->begin, t->size, s->begin, s->size, static_cast<int64_t>(kind), rank};
-            std::copy(fields.begin(), fields.end(), blocks + H2_BLOCK_FIELDS * i);
-        }
+        describe(open(a, "a").visit([](const auto& matrix) { return tiles(matrix); }), capacity, blocks,
+                 count);
+    });
+}
+
+h2_status_t h2_factor_blocks(const h2_factor_t* f, int32_t part, int64_t capacity, int64_t* blocks,
+                             int64_t* count) {
+    return guarded(__func__, [&] {
+        describe(open(f, "f").visit([&](const auto& factor) { return tiles(factor, part_of(part)); }),
+                 capacity, blocks, count);
     });
 }

@@ -312,6 +312,10 @@ H2_API h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar);
 H2_API h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry);
 /* The memory that F holds, with its bookkeeping. */
 H2_API h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes);
+/* As h2_matrix_blocks, for a part in the order of its tree, where it is triangular. Zero blocks are left out.
+ */
+H2_API h2_status_t h2_factor_blocks(const h2_factor_t* f, int32_t part, int64_t capacity, int64_t* blocks,
+                                    int64_t* count);
 
 /* ---- Iterations ----
  * They start from x and end when ‖b − A x‖ ≤ rtol ‖b‖. The preconditioner f, `steps` and `residual` may be

@@ -455,6 +455,14 @@ module h2arith
             type(c_ptr), value :: f
             integer(c_int64_t), intent(out) :: bytes
         end function
+        integer(c_int32_t) function h2_factor_blocks(f, part, capacity, blocks, count) bind(c)
+            import
+            type(c_ptr), value :: f
+            integer(c_int32_t), value :: part
+            integer(c_int64_t), value :: capacity
+            integer(c_int64_t), intent(inout) :: blocks(*)
+            integer(c_int64_t), intent(out) :: count
+        end function
     end interface
 
     ! Iterations

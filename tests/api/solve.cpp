@@ -176,10 +176,43 @@ void misuse_changes_nothing(void** /*state*/) {
     assert_true(x.values == b.values);
 }
 
+/// The blocks that h2_factor_blocks lists are disjoint, and hold all the entries of the part.
+void factor_blocks_cover_the_entries(void** /*state*/) {
+    const Points mesh = grid(24, 20);
+    const Options settings = options(1e-4, 4);
+    const Matrix a = sparse(stencil<double>(mesh, 4, 0.5), &mesh, H2_GENERAL, settings).matrix;
+    Factor f;
+    Tree tree;
+    std::vector<Index> order(mesh.n);
+    assert_ok(h2_lu(a, settings, f.out()));
+    assert_ok(h2_matrix_trees(a, tree.out(), nullptr));
+    assert_ok(h2_tree_order(tree, order.data(), nullptr));
+    for (const std::int32_t part : {H2_LOWER, H2_UPPER}) {
+        Index count = 0, far = 0;
+        assert_ok(h2_factor_blocks(f, part, 0, nullptr, &count));
+        std::vector<std::array<Index, H2_BLOCK_FIELDS>> blocks(count);
+        assert_ok(h2_factor_blocks(f, part, count, blocks[0].data(), &count));
+        Dense<double> covered(mesh.n, mesh.n);
+        for (const auto& [row, rows, column, columns, kind, rank] : blocks) {
+            assert_true(part == H2_LOWER ? row >= column : row <= column);
+            assert_true((kind == H2_BLOCK_LOW_RANK) == (rank > 0));
+            far += rank > 0 ? 1 : 0;
+            for (Index i = row; i < row + rows; ++i)
+                for (Index j = column; j < column + columns; ++j)
+                    assert_true(++covered(order[i], order[j]) == 1);
+        }
+        const Dense<double> entries = part_of<double>(f, mesh.n, part);
+        for (Index k = 0; k < mesh.n * mesh.n; ++k)
+            assert_true(entries.values[k] == 0 || covered.values[k] == 1);
+        assert_true(far > 0);
+    }
+}
+
 }  // namespace
 
 int main() {
     const CMUnitTest tests[] = {
+        cmocka_unit_test(factor_blocks_cover_the_entries),
         for_both_scalars(solves_and_parts_agree_with_dense_ones),
         for_both_scalars(a_factor_tells_its_size_and_kind),
         for_both_scalars(the_lower_part_whitens),

@@ -53,6 +53,7 @@ PLAIN = {
     "h2_factor_scalar": "pp",
     "h2_factor_symmetry": "pp",
     "h2_factor_bytes": "pp",
+    "h2_factor_blocks": "pilpp",
     "h2_factor_save": "pp",
     "h2_factor_load": "pp",
 }

@@ -1,0 +1,28 @@
+// The block structure of a factor as a flat list.
+#pragma once
+
+#include "algebra/factor.hpp"
+#include "matrix/tiles.hpp"
+
+namespace h2 {
+
+/// The blocks of a part that are not zero.
+template <class T>
+std::vector<Tile> tiles(const Factor<T>& f, Part part) {
+    const Triangle<T>& l = f.triangle(part).l;
+    std::vector<Tile> list;
+    for (const Cluster& t : f.tree().clusters) {
+        const auto add = [&](Index id, const Stored<T>& entries, TileKind kind) {
+            if (entries.empty()) return;
+            const Index rank = kind == TileKind::low_rank ? std::min(entries.rows(), entries.cols()) : 0;
+            const Cluster* s = &f.tree().clusters[id];
+            list.push_back(part == Part::lower ? Tile{&t, s, kind, rank} : Tile{s, &t, kind, rank});
+        };
+        for (const auto& far : l.row(t).far) add(far.s, far.entries, TileKind::low_rank);
+        for (const auto& dense : l.row(t).dense) add(dense.s, dense.entries, TileKind::dense);
+        add(t.id, l.row(t).diagonal, TileKind::dense);
+    }
+    return list;
+}
+
+}  // namespace h2
