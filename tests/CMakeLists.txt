@@ -39,6 +39,10 @@ h2_test_folder(unit h2arith_core)
 h2_test_folder(api)
 h2_test_folder(programs h2bench_problems)
 h2_test_folder(data h2bench_problems)
+foreach(test programs_h2solve data_h2solve)
+  target_compile_definitions(${test} PRIVATE H2_SOLVE="$<TARGET_FILE:h2solve>")
+  add_dependencies(${test} h2solve)
+endforeach()
 
 # Debian's own interpreter comes first, since it is the one that sees Debian's NumPy.
 find_program(H2_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)

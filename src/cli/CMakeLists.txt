@@ -1,8 +1,17 @@
 # File readers that the programs share. They are no part of the library.
-find_package(ZLIB REQUIRED)
-
 add_library(h2cli_files STATIC matrix_market.cpp numbers.cpp text_file.cpp)
 target_include_directories(h2cli_files PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}/..")
 target_compile_features(h2cli_files PUBLIC cxx_std_20)
 target_link_libraries(h2cli_files PRIVATE ZLIB::ZLIB)
 h2_warnings(h2cli_files)
+
+file(GLOB h2solve_sources CONFIGURE_DEPENDS h2solve/*.cpp)
+add_executable(h2solve ${h2solve_sources} ../files/atomic_file.cpp)
+target_link_libraries(h2solve PRIVATE h2arith::h2arith h2cli_files)
+h2_warnings(h2solve)
+h2_precompile(h2solve <chrono> <filesystem>)
+
+# It finds the library from its own place, so an install can be moved.
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(h2solve PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+install(TARGETS h2solve RUNTIME)
