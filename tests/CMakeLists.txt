@@ -43,6 +43,7 @@ foreach(test programs_h2solve data_h2solve)
   target_compile_definitions(${test} PRIVATE H2_SOLVE="$<TARGET_FILE:h2solve>")
   add_dependencies(${test} h2solve)
 endforeach()
+add_subdirectory(fuzz)
 
 # Debian's own interpreter comes first, since it is the one that sees Debian's NumPy.
 find_program(H2_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)

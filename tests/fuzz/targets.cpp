@@ -1,0 +1,105 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cmath>
+#include <cstdio>
+#include <cstdlib>
+
+#include "cli/handles.hpp"
+#include "cli/matrix_market.hpp"
+#include "cli/text_file.hpp"
+#include "tests/support/frame.hpp"
+
+namespace test::fuzz {
+namespace {
+
+using h2::cli::Handle;
+
+void demand(bool condition, const char* what) {
+    if (condition) return;
+    (void)std::fprintf(stderr, "expected %s; the last error is: %s\n", what, h2_last_error());
+    std::abort();
+}
+
+/// The path of a file in memory that holds these bytes, until the next call.
+std::string file_with(std::string_view bytes) {
+    static const int file = memfd_create("input", 0);
+    demand(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
+           "a file");
+    return "/proc/self/fd/" + std::to_string(file);
+}
+
+/// NULL if the call fails, which it may do for any entries.
+template <class T, class Call, class... Arguments>
+Handle<T> attempt(Call call, Arguments... arguments) {
+    T* made = nullptr;
+    (void)call(arguments..., &made);
+    return Handle<T>(made);
+}
+
+/// Whatever loads must be safe to use.
+void use(h2_matrix_t* a) {
+    std::int64_t m = 0, n = 0, count = 0;
+    std::int32_t scalar = 0;
+    demand(h2_matrix_size(a, &m, &n) == H2_OK && h2_matrix_scalar(a, &scalar) == H2_OK &&
+               h2_matrix_blocks(a, 0, nullptr, &count) == H2_OK,
+           "a matrix that can be inspected");
+    const std::vector<double> x(2 * std::max(m, n), 1.0);
+    std::vector<double> y(x.size());
+    demand((scalar == H2_REAL
+                ? h2_apply(a, H2_ADJOINT, 1, 1, x.data(), m, 0, y.data(), n)
+                : h2_apply_z(a, H2_ADJOINT, 1, x.data(), x.data(), m, x.data(), y.data(), n)) == H2_OK ||
+               m + n == 0,
+           "a product");
+    attempt<h2_factor_t>(h2_lu, a, nullptr);
+    (void)h2_recompress(a, nullptr);
+}
+
+void use(const h2_factor_t* f) {
+    std::int64_t n = 0, count = 0;
+    std::int32_t scalar = 0;
+    demand(h2_factor_size(f, &n) == H2_OK && h2_factor_scalar(f, &scalar) == H2_OK &&
+               h2_factor_blocks(f, H2_UPPER, 0, nullptr, &count) == H2_OK,
+           "a factor that can be inspected");
+    std::vector<double> x(4 * n, 1.0);
+    (void)(scalar == H2_REAL ? h2_apply_part : h2_apply_part_z)(f, H2_LOWER, H2_NO_TRANSPOSE, 2, x.data(), n);
+    (void)(scalar == H2_REAL ? h2_solve : h2_solve_z)(f, H2_NO_TRANSPOSE, 1, x.data(), n);
+    std::array<double, 2> sign{};
+    (void)(scalar == H2_REAL ? h2_logdet : h2_logdet_z)(f, nullptr, sign.data());
+}
+
+template <class T>
+bool load_and_use(h2_status_t (*load)(const char*, T**), const std::string& path) {
+    T* loaded = nullptr;
+    const h2_status_t status = load(path.c_str(), &loaded);
+    demand(status == H2_OK || (status == H2_ERR_FORMAT && loaded == nullptr), "H2_OK or H2_ERR_FORMAT");
+    if (status == H2_OK) use(Handle<T>(loaded).get());
+    return status == H2_OK;
+}
+
+}  // namespace
+
+bool matrix_market(std::string_view bytes) try {
+    const h2::cli::MatrixFile a = h2::cli::read_matrix_market(file_with(bytes));
+    std::pair<std::int64_t, std::int64_t> previous{-1, 0};
+    for (const auto& [i, j, value] : a.entries) {
+        demand(0 <= i && i < a.rows && 0 <= j && j < a.columns, "an entry inside the matrix");
+        demand(std::isfinite(value.real()) && std::isfinite(value.imag()), "a finite entry");
+        demand(previous < std::pair(i, j), "entries in order");
+        previous = {i, j};
+    }
+    return true;
+} catch (const h2::cli::FileError&) {
+    return false;
+}
+
+bool saved_file(std::string_view bytes) {
+    const std::string path = file_with(bytes);
+    return load_and_use(h2_matrix_load, path) || load_and_use(h2_factor_load, path);
+}
+
+bool saved_contents(std::string_view bytes) { return saved_file(framed(bytes)); }
+
+}  // namespace test::fuzz
