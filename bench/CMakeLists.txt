@@ -31,6 +31,7 @@ add_executable(h2bench
   modes/growth.cpp
   modes/race.cpp
   modes/solve.cpp
+  modes/solves.cpp
   modes/table.cpp
   modes/threads.cpp
   modes/update.cpp
@@ -80,6 +81,7 @@ if(BUILD_TESTING)
   h2_bench_test(arithmetic "inverse us.* 4,096 .*growth .*would grow by 1.50" arithmetic circle 256 --repeats 1)
   h2_bench_test(growth "circle . +8,192 .*The peak" growth circle 128 --repeats 1 --plot growth.svg)
   h2_bench_test(threads "construction [^\n]* yes .*product [^\n]* yes " threads circle 2048 --repeats 1)
+  h2_bench_test(solves "fem2d . +10,000 [^\n]*[0-9]% .*2 threads over one" solves fem2d 10000 --repeats 1)
   h2_bench_test(update "times as long.*times as long" update circle 512)
   h2_bench_test(wrong_option "--leaf must be a whole number" circle --leaf 0)
   h2_bench_test(missing_file "absent.mtx: cannot open" absent.mtx)

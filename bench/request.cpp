@@ -132,7 +132,7 @@ Request parse_request(std::span<char* const> arguments) {
             set_option(r, name, value);
     }
     set_words(r, words);
-    if (r.mode == "threads" && r.settings.threads == 1) r.settings.threads = 2;
+    if ((r.mode == "threads" || r.mode == "solves") && r.settings.threads == 1) r.settings.threads = 2;
     if (r.settings.operation > Operation::lu && r.mode != "arithmetic" && r.mode != "race" &&
         r.mode != "threads")
         throw std::invalid_argument(

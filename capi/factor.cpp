@@ -7,18 +7,37 @@ using namespace h2::capi;
 
 namespace {
 
-/// Runs change(factor, x, adjoint) on the user's array, in the tree's order.
+/// Into how many panels k vectors are cut. Narrow panels stay in the cache. They are also the only work that
+/// threads can share if each row of the factor depends on the one before.
+template <class T>
+Index panel_count(const Factor<T>& f, Index k) {
+    constexpr Index widest = 64, narrowest = 8, least_for_threads = 1 << 14;
+    const bool threaded =
+        !f.triangle(Part::lower).l.is_dissected() && f.tree().size() * k >= least_for_threads;
+    return std::max((k + widest - 1) / widest, threaded ? std::min<Index>(Team::size(), k / narrowest) : 0);
+}
+
+/// Runs change(factor, x, adjoint) on the user's array, in the tree's order. Nothing is written unless all
+/// succeeds.
 template <class T, class Change>
 void in_place(const h2_factor_t* handle, int32_t op_constant, Index k, double* data, Index ld,
               const char* name, const Change& change) {
     const Factor<T>& f = open_as<T>(handle, "f");
     const Op op(op_constant);
     const UserArray<T> array(data, f.tree().size(), count(k, "k"), ld, name);
-    const Vectors<T> x = array.read(f.tree().order);
-    if (op.conjugated) conjugate(x);
-    change(f, x, op.adjoint);
-    if (op.conjugated) conjugate(x);
-    array.write(x, f.tree().order);
+    const Index panels = panel_count(f, k);
+    const auto panel = [&](Index p) {
+        return array.col_range(p * k / panels, (p + 1) * k / panels - p * k / panels);
+    };
+
+    std::vector<Vectors<T>> x;
+    for (Index p = 0; p < panels; ++p) x.push_back(panel(p).read(f.tree()));
+    parallel_for(panels, [&](Index p) {
+        if (op.conjugated) conjugate(x[p]);
+        change(f, x[p], op.adjoint);
+        if (op.conjugated) conjugate(x[p]);
+    });
+    for (Index p = 0; p < panels; ++p) panel(p).write(x[p], f.tree());
 }
 
 template <class T>

@@ -10,6 +10,9 @@ using namespace h2::capi;
 
 namespace {
 
+/// In a smaller system, threads would spend most of an iteration waiting.
+constexpr Index least_for_threads = 1 << 14;
+
 /// A and an approximate inverse, both in the order of one tree.
 template <class T>
 struct System {
@@ -37,11 +40,14 @@ void solve_by(Cycle<T> cycle, const h2_matrix_t* a, const h2_factor_t* f, const 
     require(max_steps >= 0, "max_steps is ", max_steps, "; it must not be negative");
     const Index n = system.tree.size();
     const UserArray<T> user_b(b, n, 1, n, "b"), user_x(x, n, 1, n, "x");
-    const Vectors<T> solution = user_x.read(system.tree.order);
+    const Vectors<T> solution = user_x.read(system.tree);
+    const Vectors<T> right_side = user_b.read(system.tree);
 
-    const Convergence reached = iterate<T>(cycle, system.a, system.inverse, user_b.read(system.tree.order),
-                                           solution, rtol, max_steps);
-    user_x.write(solution, system.tree.order);
+    Convergence reached;
+    with_threads(
+        [&] { reached = iterate<T>(cycle, system.a, system.inverse, right_side, solution, rtol, max_steps); },
+        n >= least_for_threads);
+    user_x.write(solution, system.tree);
     if (steps != nullptr) *steps = reached.steps;
     if (residual != nullptr) *residual = reached.residual;
     if (!(reached.residual <= rtol))

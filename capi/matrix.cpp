@@ -17,13 +17,13 @@ void apply(const h2_matrix_t* handle, int32_t op_constant, Index k, const double
     const UserArray<T> user_x(x_data, in.size(), count(k, "k"), ldx, "x"),
         user_y(y_data, out.size(), k, ldy, "y");
 
-    const Vectors<T> x = user_x.read(in.order);
-    const Vectors<T> y = beta == T(0) ? Vectors<T>(out.size(), k) : user_y.read(out.order);
+    const Vectors<T> x = user_x.read(in);
+    const Vectors<T> y = beta == T(0) ? Vectors<T>(out.size(), k) : user_y.read(out);
     if (beta != T(0)) scale(y, beta);
     if (op.conjugated) conjugate(x), conjugate(y);
     add_product(y, op.conjugated ? conj(alpha) : alpha, a, op.adjoint, x);
     if (op.conjugated) conjugate(y);
-    user_y.write(y, out.order);
+    user_y.write(y, out);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ void run_arithmetic(const Request& request);
 void run_growth(const Request& request);
 void run_threads(const Request& request);
 void run_solve(const Request& request);
+void run_solves(const Request& request);
 void run_race(const Request& request);
 void run_update(const Request& request);
 
@@ -28,6 +29,7 @@ inline Mode find_mode(std::string_view name) {
     if (name == "growth") return run_growth;
     if (name == "threads") return run_threads;
     if (name == "solve") return run_solve;
+    if (name == "solves") return run_solves;
     if (name == "race") return run_race;
     if (name == "update") return run_update;
     return nullptr;

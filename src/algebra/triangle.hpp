@@ -63,6 +63,10 @@ public:
     void multiply(View<T> x, bool adjoint) const;
 
     const ClusterTree& tree() const { return *tree_; }
+    /// Whether its first two subtrees are independent, so that solves and products run as tasks.
+    bool is_dissected() const {
+        return tree_->root().son_count > 1 && stands_alone(tree_->root().first_son[1]);
+    }
     /// Cost of each: O(n).
     double log_abs_det() const;
     T det_sign() const;

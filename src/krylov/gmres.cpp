@@ -21,16 +21,16 @@ Index gmres_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, 
     std::vector<Vectors<T>> v, z;  // A z_j = Σ v_i h_ij, and the rotations make H triangular.
     std::vector<Rotation<T>> rotations;
     Vectors<T> w(r);
-    double size = norm(w);
+    double size = vector_norm(w);
     g(0, 0) = size;
     Index k = 0;
     for (; k < room && std::abs(g(k, 0)) > goal; ++k) {
-        scale(w, 1 / size);
+        rescale(w, 1 / size);
         v.push_back(std::move(w));
         z.push_back(m(v[k]));
         w = a(z[k]);
-        for (Index i = 0; i <= k; ++i) add(w, -(h(i, k) = dot(v[i], w)), v[i]);
-        h(k + 1, k) = size = norm(w);
+        for (Index i = 0; i <= k; ++i) combine(w, -(h(i, k) = inner_product(v[i], w)), v[i]);
+        h(k + 1, k) = size = vector_norm(w);
         for (Index i = 0; i < k; ++i) rotations[i].apply(h(i, k), h(i + 1, k));
         const double pivot = std::hypot(std::abs(h(k, k)), size);
         if (!(pivot > epsilon * norm(h.col_range(k, 1)))) break;  // A is singular on this space.
@@ -40,7 +40,7 @@ Index gmres_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, 
     }
     const Matrix<T> lower(adj(h.block(0, 0, k, k)));
     solve_triangular(adj(lower), g.row_range(0, k));
-    for (Index j = 0; j < k; ++j) add(d, g(j, 0), z[j]);
+    for (Index j = 0; j < k; ++j) combine(d, g(j, 0), z[j]);
     return length(z);
 }
 

@@ -1,36 +1,45 @@
 #include "krylov/iteration.hpp"
 
 namespace h2 {
+namespace {
+
+template <class T>
+bool is_zero(ConstView<T> x) {
+    for (Index i = 0; i < x.rows(); ++i)
+        if (x.at(i, 0) != T(0)) return false;
+    return true;
+}
+
+}  // namespace
 
 template <class T>
 Convergence iterate(Cycle<T> cycle, const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> b, View<T> x,
                     double rtol, Index most_steps) {
-    const double unit = norm(b);
+    const double unit = vector_norm(b);
     if (unit == 0) {
         scale(x, 0);
         return {};
     }
     const auto residual_of = [&](ConstView<T> guess) {
-        Vectors<T> r(b);
-        if (max_abs(guess) != 0) add(r, -1, a(guess));
+        Vectors<T> r = a(guess);
+        combine(r, 1, b, -1);
         return r;
     };
-    Vectors<T> r = residual_of(x);
-    Convergence state{0, norm(r) / unit};
+    Vectors<T> r = is_zero(x) ? Vectors<T>(b) : residual_of(x);
+    Convergence state{0, vector_norm(r) / unit};
     while (state.residual > rtol && state.steps < most_steps) {
-        const double size =
-            state.residual * unit;  // A cycle gets a residual of norm 1, so that no square overflows.
+        // A cycle gets a residual of norm 1, so that no square overflows.
+        const double size = state.residual * unit;
         const Vectors<T> next(x.rows(), 1);
-        scale(r, 1 / size);
+        rescale(r, 1 / size);
         state.steps +=
             cycle(a, m, r, next, std::max(rtol / state.residual, epsilon), most_steps - state.steps);
-        scale(next, size);
-        add(next, 1, x);
+        combine(next, 1, x, size);
         r = residual_of(next);
-        const double residual = norm(r) / unit;
+        const double residual = vector_norm(r) / unit;
         if (!(residual < state.residual)) break;
         state.residual = residual;
-        copy(next, x);
+        combine(x, 1, next, 0);
     }
     return state;
 }

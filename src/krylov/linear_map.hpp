@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "matrix/any_matrix.hpp"
-#include "matrix/coefficients.hpp"
+#include "matrix/vectors.hpp"
 
 namespace h2 {
 
@@ -64,7 +64,7 @@ template <class T>
 LinearMap<T> operator-(LinearMap<T> a, LinearMap<T> b) {
     return {a.rows, a.cols, [a, b](ConstView<T> x, bool adjoint) {
                 Vectors<T> y = a.apply(x, adjoint);
-                add(y, -1, b.apply(x, adjoint));
+                combine(y, -1, b.apply(x, adjoint));
                 return y;
             }};
 }
@@ -75,15 +75,17 @@ template <class T>
 LinearMap<T> reordered(LinearMap<T> a, const ClusterTree& rows, const ClusterTree& cols,
                        const ClusterTree& tree) {
     const auto permutation = [](const ClusterTree& to, const ClusterTree& from) {
-        return LinearMap<T>{to.size(), to.size(), [&to, &from](ConstView<T> x, bool adjoint) {
-                                const ClusterTree &target = adjoint ? from : to,
-                                                  &origin = adjoint ? to : from;
-                                Vectors<T> y(x.rows(), x.cols());
-                                for (Index i = 0; i < x.rows(); ++i)
-                                    for (Index j = 0; j < x.cols(); ++j)
-                                        y.set(i, j, x.at(origin.position[target.order[i]], j));
-                                return y;
-                            }};
+        const auto apply = [&to, &from](ConstView<T> x, bool adjoint) {
+            const ClusterTree &target = adjoint ? from : to, &origin = adjoint ? to : from;
+            Vectors<T> y = Vectors<T>::unset(x.rows(), x.cols());
+            Chunks(x.rows(), x.cols()).run([&](Index first, Index count) {
+                for (Index i = first; i < first + count; ++i)
+                    for (Index j = 0; j < x.cols(); ++j)
+                        y.set(i, j, x.at(origin.position[target.order[i]], j));
+            });
+            return y;
+        };
+        return LinearMap<T>{to.size(), to.size(), apply};
     };
     if (&cols != &tree && cols.order != tree.order) a = a * permutation(cols, tree);
     if (&rows != &tree && rows.order != tree.order) a = permutation(tree, rows) * a;

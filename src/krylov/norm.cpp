@@ -13,18 +13,18 @@ double estimate_norm(const LinearMap<T>& a, Index steps) {
     scale(v, 1 / norm(v));
     const Matrix<double> bidiagonal = Matrix<double>::zero(steps, steps + 1);
     double estimate = 0, coefficient = 0;
-    for (Index half = 0; half < 2 * steps;
-         ++half) {  // The vectors take turns: α u = A v − β u, then β v = Aᴴ u − α v.
+    // The vectors take turns: α u = A v − β u, then β v = Aᴴ u − α v.
+    for (Index half = 0; half < 2 * steps; ++half) {
         const bool adjoint = half % 2 == 1;
         Vectors<T> next = a.apply(adjoint ? u : v, adjoint);
-        add(next, -coefficient, adjoint ? v : u);
-        bidiagonal(half / 2, (half + 1) / 2) = coefficient = norm(next);
+        coefficient = norm_after_adding(next, -coefficient, adjoint ? v : u);
+        bidiagonal(half / 2, (half + 1) / 2) = coefficient;
         if (!is_finite(coefficient)) return coefficient;
         const double before =
             std::exchange(estimate, spectral_norm(bidiagonal.block(0, 0, half / 2 + 1, half / 2 + 2)));
         if (coefficient <= std::max(1e-8 * estimate, std::numeric_limits<double>::min())) break;
         if (adjoint && half >= 2 * fewest_steps && estimate <= 1.0005 * before) break;
-        scale(next, 1 / coefficient);
+        rescale(next, 1 / coefficient);
         (adjoint ? v : u) = std::move(next);
     }
     return estimate;

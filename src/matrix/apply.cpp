@@ -5,10 +5,14 @@
 namespace h2 {
 namespace {
 
+/// Whether the work on a cluster and k vectors is enough for several tasks.
+bool worth_tasks(const Cluster& t, Index k) { return t.size * k >= 2048 && t.size >= 256; }
+
 /// x̂_s = W_sᴴ x for s and all clusters below it.
 template <class T>
 void forward(const Cluster& s, const ClusterBasis<T>& w, ConstView<T> x, Coefficients<T>& x_hat) {
-    for (const Cluster& son : s.sons()) forward(son, w, x, x_hat);
+    parallel_for(
+        s.son_count, [&](Index i) { forward(s.first_son[i], w, x, x_hat); }, worth_tasks(s, x.cols()));
     add_product(x_hat.of(s), 1, adj(w.stacked(s)), s.is_leaf() ? rows_of(x, s) : x_hat.of_sons(s));
 }
 
@@ -16,7 +20,30 @@ void forward(const Cluster& s, const ClusterBasis<T>& w, ConstView<T> x, Coeffic
 template <class T>
 void backward(const Cluster& t, const ClusterBasis<T>& v, Coefficients<T>& y_hat, View<T> y) {
     add_product(t.is_leaf() ? rows_of(y, t) : y_hat.of_sons(t), 1, v.stacked(t), y_hat.of(t));
-    for (const Cluster& son : t.sons()) backward(son, v, y_hat, y);
+    parallel_for(
+        t.son_count, [&](Index i) { backward(t.first_son[i], v, y_hat, y); }, worth_tasks(t, y.cols()));
+}
+
+/// Visits the leaves below b, such that two visits at the same time share neither rows nor columns. The sons
+/// of a block go in rounds, each a wrapped diagonal. If a leaf also stands for its mirror image, the rows of
+/// one visit do not meet the columns of another either.
+template <class T, class Visit>
+void for_each_leaf(const Block<T>* b, bool mirrored, Index k, const Visit& visit) {
+    if (b == nullptr) return;
+    if (b->kind != BlockKind::subdivided) return visit(*b);
+    if (!worth_tasks(*b->t, k) || !worth_tasks(*b->s, k)) {
+        for (const auto& son : b->sons) for_each_leaf(son.get(), mirrored, k, visit);
+        return;
+    }
+    const int rows = b->t->parts(), cols = b->s->parts(), rounds = std::max(rows, cols);
+    for (int round = 0; round < rounds; ++round)
+        parallel_for(
+            rows,
+            [&](Index i) {
+                const int j = static_cast<int>(i + round) % rounds;
+                if (j < cols) for_each_leaf(b->son(static_cast<int>(i), j), mirrored, k, visit);
+            },
+            round == 0 || !mirrored || b->t->id != b->s->id);
 }
 
 }  // namespace
@@ -34,8 +61,7 @@ void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint,
             add_product(rows_of(y, b.t()), alpha, b.entries(), rows_of(x, b.s()));
     };
     forward(in_tree.root(), a.basis(in), x, x_hat);
-    for_each_block(a.root.get(), [&](const Block<T>& b) {
-        if (b.kind == BlockKind::subdivided) return;
+    for_each_leaf(a.root.get(), a.hermitian, x.cols(), [&](const Block<T>& b) {
         add_leaf({&b, adjoint, false});
         if (a.hermitian && b.t->id != b.s->id) add_leaf({&b, !adjoint, false});
     });

@@ -1,24 +1,10 @@
-// Blocks of vectors, and their coefficients in a cluster basis.
+// The coefficients of a block of vectors in a cluster basis.
 #pragma once
 
 #include "matrix/cluster_basis.hpp"
+#include "matrix/vectors.hpp"
 
 namespace h2 {
-
-/// A block of k vectors. It is stored as its adjoint, so that the k values of a row lie together: a range of
-/// rows is then contiguous, and small products vectorise along k whatever the shape of the matrix block.
-template <class T>
-class Vectors : public View<T> {
-public:
-    /// The entries are zero.
-    Vectors(Index rows, Index k) : storage_(Matrix<T>::zero(k, rows)) {
-        static_cast<View<T>&>(*this) = adj(static_cast<View<T>&>(storage_));
-    }
-    explicit Vectors(ConstView<T> x) : Vectors(x.rows(), x.cols()) { copy(x, *this); }
-
-private:
-    Matrix<T> storage_;
-};
 
 template <class V>
 V rows_of(V x, const Cluster& t) {

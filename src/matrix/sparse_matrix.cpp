@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "matrix/vectors.hpp"
+
 namespace h2 {
 namespace {
 
@@ -18,23 +20,53 @@ Block<T>& dense_block(std::unique_ptr<Block<T>>& slot, const Cluster& t, const C
     return dense_block(slot->slot(i, j), t.part(i), s.part(j), row, col);
 }
 
+/// Adds alpha A X to rows first … end − 1 of Y. Both views are stored as Vectors are, with conjugated
+/// entries.
+template <class T>
+void add_rows(View<T> y, T alpha, const SparseMatrix<T>& a, ConstView<T> x, Index first, Index end) {
+    const Index k = x.cols(), ldx = x.ld();
+    for (Index i = first; i < end; ++i) {
+        T* const out = y.data() + i * y.ld();
+        if (k == 1) {
+            T sum = 0;
+            for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p)
+                sum += conj(a.values[p]) * x.data()[a.columns[p] * ldx];
+            *out += conj(alpha) * sum;
+            continue;
+        }
+        for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p) {
+            const T factor = conj(alpha * a.values[p]), *in = x.data() + a.columns[p] * ldx;
+            for (Index j = 0; j < k; ++j) out[j] += factor * in[j];
+        }
+    }
+}
+
+/// Y += alpha Aᴴ X, stored in the same way. Each row of A is scattered, so this is one task.
+template <class T>
+void add_adjoint(View<T> y, T alpha, const SparseMatrix<T>& a, ConstView<T> x) {
+    for (Index i = 0; i < a.rows(); ++i)
+        for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p) {
+            const T factor = conj(alpha) * a.values[p], *in = x.data() + i * x.ld();
+            T* const out = y.data() + a.columns[p] * y.ld();
+            for (Index j = 0; j < x.cols(); ++j) out[j] += factor * in[j];
+        }
+}
+
 }  // namespace
 
 template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const SparseMatrix<T>& a, bool adjoint, ConstView<T> x) {
-    for (Index i = 0; i < a.rows(); ++i)
-        for (Index j = 0; j < x.cols(); ++j) {
-            if (adjoint && !a.hermitian) {
-                const T factor = alpha * x.at(i, j);
-                for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p)
-                    y.set(a.columns[p], j, y.at(a.columns[p], j) + conj(a.values[p]) * factor);
-            } else {
-                T sum = 0;
-                for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p)
-                    sum += a.values[p] * x.at(a.columns[p], j);
-                y.set(i, j, y.at(i, j) + alpha * sum);
-            }
-        }
+    if (x.empty()) return;
+    if (!x.is_adjoint()) return add_product<T>(y, alpha, a, adjoint, Vectors<T>(x));
+    if (!y.is_adjoint()) {
+        const Vectors<T> sum(y);
+        add_product<T>(sum, alpha, a, adjoint, x);
+        return copy(sum, y);
+    }
+    if (adjoint && !a.hermitian) return add_adjoint(y, alpha, a, x);
+    const Index work_per_row = x.cols() * (1 + length(a.values) / a.rows());
+    parallel_ranges(a.rows(), 1 + (1 << 16) / work_per_row,
+                    [&](Index first, Index end) { add_rows(y, alpha, a, x, first, end); });
 }
 
 template <class T>

@@ -10,17 +10,20 @@
 
 namespace h2 {
 
-/// Reserves room in an empty vector, and asks for huge pages under it. The system may ignore that.
-template <class X>
-void reserve_large(std::vector<X>& v, Index count) {
-    v.reserve(count);
+/// For memory that has not been touched yet. The system may ignore the request.
+inline void ask_for_huge_pages([[maybe_unused]] void* first, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
     constexpr std::size_t page = std::size_t{2} << 20;
-    void* first = v.data();
-    std::size_t bytes = v.capacity() * sizeof(X);
     if (std::align(page, page, first, bytes) != nullptr)
         (void)madvise(first, bytes / page * page, MADV_HUGEPAGE);
 #endif
+}
+
+/// Reserves room in an empty vector, with huge pages under it.
+template <class X>
+void reserve_large(std::vector<X>& v, Index count) {
+    v.reserve(count);
+    ask_for_huge_pages(v.data(), v.capacity() * sizeof(X));
 }
 
 /// `count` zeros.
