@@ -121,7 +121,7 @@ private:
     /// that both sides use whole cache lines, and prefetches those of a later strip.
     template <class Visit>
     void pair_up(const Vectors<T>& x, const ClusterTree& tree, const Visit& visit) const {
-        constexpr Index line = 64 / sizeof(T), strip = 2 * line, ahead = 2 * strip;
+        constexpr Index line = cache_line / sizeof(T), strip = 2 * line, ahead = 2 * strip;
         const auto row_of = [&](Index i) { return x.data() + tree.position[i] * cols_; };
         if (x.empty()) return;
         Chunks(rows_, cols_).run([&](Index first, Index count) {

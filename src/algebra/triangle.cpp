@@ -10,6 +10,7 @@ Triangle<T>::Triangle(TreePtr tree, double tau)
     : tree_(std::move(tree)),
       tau_(tau),
       rows_(large_vector<Row>(tree_->cluster_count())),
+      begins_(rows_.size()),
       first_columns_(rows_.size()) {}
 
 /// The gain of a matrix says how much its errors grow on their way into L Lᴴ. With entries of size 1, the
@@ -38,6 +39,7 @@ void Triangle<T>::place_row(Arena& arena, const Cluster& t, Entries v, Entries w
         row.pivots = std::copy_n(pivots, t.size, arena.allocate<std::int32_t>(t.size)) - t.size;
     row.diagonal = store(diagonal, 1, true);
     row.w = store(w, t.size, false);
+    begins_[t.id] = t.begin;
     first_columns_[t.id] = first_column;
 
     if (t.father != nullptr) return;
@@ -70,7 +72,8 @@ void Triangle<T>::adopt(Arena&& arena) {
 
 template <class T>
 Index Triangle<T>::bytes() const {
-    Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(first_columns_) + bytes_of(w_offsets_);
+    Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(begins_) + bytes_of(first_columns_) +
+                bytes_of(w_offsets_);
     for (const Arena& arena : arenas_) sum += arena.bytes();
     return sum;
 }

@@ -92,6 +92,7 @@ private:
     std::vector<Arena> arenas_;
     // By cluster:
     std::vector<Row> rows_;
+    std::vector<std::int32_t> begins_;         ///< as in the tree, but dense enough to stay in the cache
     std::vector<std::int32_t> first_columns_;  ///< of any block in its row or in those below it
     std::vector<Index> w_offsets_;             ///< the sum of the ranks of W before it; set with the last row
 };

@@ -33,11 +33,11 @@ private:
           sign_(solving_ ? -1 : 1),
           stream_(adjoint) {}
 
-    void visit(const Cluster& t, View<T> v_hat) { adjoint_ ? backward(t, v_hat) : forward(t, v_hat); }
+    void visit(const Cluster& t, const View<T>& v_hat) { adjoint_ ? backward(t, v_hat) : forward(t, v_hat); }
 
     /// `v_hat` comes with the far blocks of t's ancestors, in V_t. Leaves ŵ_t = W_tᴴ in.
-    void forward(const Cluster& t, View<T> v_hat) {
-        const Row& r = l_.row(t);
+    void forward(const Cluster& t, const View<T>& v_hat) {
+        const Row& r = enter(t);
         for (const auto& far : r.far) add(v_hat, sign_, far.entries, w_hat(far.s, 1));
         if (t.is_leaf()) {
             scale(t);
@@ -51,13 +51,16 @@ private:
         add(sons_hat, 1, r.v, v_hat);
         const int together = sons_together(t);
         visit_together(t, together, sons_hat);
-        for (int i = together; i < t.son_count; ++i) forward(t.first_son[i], part(sons_hat, t, i));
+        for (int i = together; i < t.son_count; ++i) {
+            if (i + 1 < t.son_count) prefetch_descent(t.first_son[i + 1]);
+            forward(t.first_son[i], part(sons_hat, t, i));
+        }
         add_adjoint(w_hat(t.id, 1), 1, r.w, w_hat(t.first_son->id, t.son_count));
     }
 
     /// ŵ_t comes with the far blocks below t and its ancestors, in W_t. Adds V_tᴴ in to `v_hat`.
-    void backward(const Cluster& t, View<T> v_hat) {
-        const Row& r = l_.row(t);
+    void backward(const Cluster& t, const View<T>& v_hat) {
+        const Row& r = enter(t);
         if (t.is_leaf()) {
             add(rows_of(out_, t), 1, r.w, w_hat(t.id, 1));
             diagonal(t);
@@ -77,6 +80,51 @@ private:
             add_adjoint(w_hat(far->s, 1), sign_, far->entries, v_hat);
     }
 
+    /// Returns row t, and prefetches what the stream of matrices does not.
+    [[gnu::always_inline]] const Row& enter(const Cluster& t) const {
+        const Row& r = l_.row(t);
+        stream_.pass(std::span(r.far.data(), r.far.size() + r.dense.size()));
+        t.is_leaf() ? prefetch_vectors(t, r) : prefetch_tables(t);
+        return r;
+    }
+
+    [[gnu::always_inline]] void prefetch_vectors(const Cluster& t, const Row& r) const {
+        if (out_.cols() > 1) return;
+        const Index ahead = adjoint_ ? -2048 : 2048;
+        prefetch(out_.data() + t.begin, t.size * sizeof(T), ahead);
+        if (scale_ != nullptr) prefetch(scale_ + t.begin, t.size * sizeof(double), ahead);
+        if (t.domain || !l_.is_dissected()) return;
+        for (const auto& dense : r.dense)
+            prefetch(col_window(out_, dense).data(), 1);  // A separator reaches far.
+    }
+
+    /// Those of t's grandsons, and of some later clusters: sons are numbered in about the order of the
+    /// visits.
+    [[gnu::always_inline]] void prefetch_tables(const Cluster& t) const {
+        const auto prefetch_brothers = [&](const Cluster& first, Index ahead) {
+            const Index id = &first - l_.tree_->clusters.data();
+            prefetch(&first, 1, ahead * Index{sizeof(Cluster)});
+            prefetch(&l_.rows_[id], t.son_count * sizeof(Row), ahead * Index{sizeof(Row)});
+        };
+        prefetch_brothers(*t.first_son, adjoint_ ? -24 : 24);
+        for (const Cluster& son : t.sons())
+            if (!son.is_leaf()) prefetch_brothers(*son.first_son, 0);
+    }
+
+    /// A forward sweep needs the far blocks and V of a cluster before its sons, but they lie behind them.
+    /// This prefetches them for the way from t to its first leaf.
+    void prefetch_descent(const Cluster& t) const {
+        constexpr Index most_bytes = 4096;
+        for (const Cluster* s = &t; !s->is_leaf(); s = s->first_son) {
+            const Row& r = l_.row(*s);
+            if (r.v.empty()) continue;
+            const auto first = reinterpret_cast<std::intptr_t>(r.far.data());
+            const Index bytes =
+                reinterpret_cast<std::intptr_t>(r.v.data()) - first + Stored<T>::byte_count(r.v.format());
+            prefetch(r.far.data(), std::clamp<Index>(bytes, 0, most_bytes));
+        }
+    }
+
     /// How many of t's first sons become tasks.
     int sons_together(const Cluster& t) const {
         if (t.size * in_.cols() < 2 * grain || Team::size() == 1) return 0;
@@ -85,7 +133,7 @@ private:
         return count > 1 ? count : 0;
     }
 
-    void visit_together(const Cluster& t, int count, View<T> sons_hat) const {
+    void visit_together(const Cluster& t, int count, const View<T>& sons_hat) const {
         parallel_for(count, [&](Index i) {
             Sweep(l_, in_, out_, adjoint_, scale_, w_hat_).visit(t.first_son[i], part(sons_hat, t, i));
         });
@@ -98,18 +146,20 @@ private:
             const Matrix<T> entries = Pivoted<T>{stream_.open(r.diagonal), r.pivots}.expanded();
             return add_product(x, 1, adjoint_ ? adj(entries.view()) : entries.view(), rows_of(in_, t));
         }
-        if (!adjoint_) permute_rows(x, r.pivots, true);
+        if (r.pivots != nullptr && !adjoint_) permute_rows(x, r.pivots, true);
         stream_.solve(r.diagonal, adjoint_, x);
-        if (adjoint_) permute_rows(x, r.pivots, false);
+        if (r.pivots != nullptr && adjoint_) permute_rows(x, r.pivots, false);
     }
 
     void scale(const Cluster& t) const {
-        if (scale_ != nullptr) scale_rows(rows_of(out_, t), scale_ + t.begin);
+        if (scale_ == nullptr) return;
+        if (!out_.is_adjoint() || out_.ld() > 1) return scale_rows(rows_of(out_, t), scale_ + t.begin);
+        for (Index i = t.begin; i < t.end(); ++i) out_.data()[i] *= scale_[i];
     }
-    void add(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
+    [[gnu::always_inline]] void add(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
         stream_.add_product(y, alpha, a, false, x);
     }
-    void add_adjoint(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
+    [[gnu::always_inline]] void add_adjoint(View<T> y, double alpha, const Stored<T>& a, ConstView<T> x) {
         stream_.add_product(y, alpha, a, true, x);
     }
 
@@ -119,7 +169,7 @@ private:
         for (const Cluster& son : t.sons().first(i)) sum += l_.row(son).v.cols();
         return sum;
     }
-    View<T> part(View<T> sons_hat, const Cluster& t, Index i) const {
+    View<T> part(const View<T>& sons_hat, const Cluster& t, Index i) const {
         return sons_hat.row_range(offset(t, i), l_.row(t.first_son[i]).v.cols());
     }
     /// Of `count` brothers.
@@ -132,7 +182,7 @@ private:
     }
     template <class V>
     V col_window(V x, const Piece<Stored<T>>& dense) const {
-        return x.row_range(l_.tree_->clusters[dense.s].begin + dense.first_col, dense.entries.cols());
+        return x.row_range(l_.begins_[dense.s] + dense.first_col, dense.entries.cols());
     }
 
     const Triangle& l_;

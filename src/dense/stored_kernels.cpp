@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include "support/prefetch.hpp"
+
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dense/stored_kernels.cpp"
@@ -17,7 +19,6 @@ namespace h2::HWY_NAMESPACE {
 namespace {
 
 constexpr hn::Rebind<std::int32_t, Tag> integers;
-constexpr Index cache_line = 64;
 
 /// Loads stored numbers of type E as doubles: whole vectors, or the last one of a run of m numbers.
 template <class E>
@@ -39,8 +40,7 @@ private:
     static HWY_INLINE Vec widened(hn::Vec<decltype(integers)> x) { return hn::PromoteTo(d, x); }
 };
 
-/// Runs through memory at a distance from the numbers that are being read. It may leave the array: a prefetch
-/// cannot fault.
+/// Runs through memory at a distance from the numbers that are being read.
 template <class E>
 class Prefetcher {
 public:
@@ -61,10 +61,7 @@ public:
 
 private:
     static constexpr Index size = sizeof(E);
-    HWY_INLINE void fetch(Index byte) const {
-        // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic must not leave its array
-        __builtin_prefetch(reinterpret_cast<const void*>(at_ + direction_ * byte));
-    }
+    HWY_INLINE void fetch(Index byte) const { prefetch_address(at_ + direction_ * byte); }
 
     Index direction_;
     std::intptr_t at_;
@@ -123,16 +120,20 @@ struct Strip {
         const Loader<E> loader(m);
         Vec sum[2][V];
         clear(sum);
-        for (Index j = 0; j < n; j += 2) {
-            const bool pair = j + 1 < n;
-            const Index next = j + (pair ? 1 : 0);
-            prefetcher.template advance<2 * V * lanes>(2 * m);
-            const Vec even = hn::Set(d, x[j]);
-            const Vec odd = hn::IfThenElseZero(hn::FirstN(d, pair ? lanes : 0), hn::Set(d, x[next]));
+        const auto add_column = [&](Index j, Vec(&to)[V]) HWY_ATTR {
             H2_UNROLLED for (int v = 0; v < V; ++v) {
-                sum[0][v] = hn::MulAdd(loader.template at<V>(a + j * lda, v), even, sum[0][v]);
-                sum[1][v] = hn::MulAdd(loader.template at<V>(a + next * lda, v), odd, sum[1][v]);
+                to[v] = hn::MulAdd(loader.template at<V>(a + j * lda, v), hn::Set(d, x[j]), to[v]);
             }
+        };
+        Index j = 0;
+        for (; j + 2 <= n; j += 2) {
+            prefetcher.template advance<2 * V * lanes>(2 * m);
+            add_column(j, sum[0]);
+            add_column(j + 1, sum[1]);
+        }
+        if (j < n) {
+            prefetcher.template advance<V * lanes>(m);
+            add_column(j, sum[0]);
         }
         const Mask tail = tail_of(m);
         H2_UNROLLED for (int v = 0; v < V; ++v) {
@@ -147,19 +148,23 @@ struct Strip {
         const Loader<E> loader(m);
         Vec scaled[V];
         H2_UNROLLED for (int v = 0; v < V; ++v) scaled[v] = load<V>(x, v, tail_of(m)) * hn::Set(d, alpha);
-        for (Index j = 0; j < n; j += 4) {
-            prefetcher.template advance<4 * V * lanes>(4 * m);
+        const auto dots = [&](Index j, Index count) HWY_ATTR {
+            prefetcher.template advance<4 * V * lanes>(count * m);
             Vec sum[4];
             H2_UNROLLED for (int c = 0; c < 4; ++c) {
-                const E* column = a + std::min(j + c, n - 1) * lda;
+                const E* column = a + (j + std::min<Index>(c, count - 1)) * lda;
                 sum[c] = loader.template at<V>(column, 0) * scaled[0];
                 H2_UNROLLED for (int v = 1; v < V; ++v) {
                     sum[c] = hn::MulAdd(loader.template at<V>(column, v), scaled[v], sum[c]);
                 }
             }
-            const auto present = hn::FirstN(quad, std::min<Index>(4, n - j));
-            hn::BlendedStore(hn::MaskedLoad(present, quad, y + j) + lane_sums(sum), present, quad, y + j);
-        }
+            return lane_sums(sum);
+        };
+        Index j = 0;
+        for (; j + 4 <= n; j += 4) hn::StoreU(hn::LoadU(quad, y + j) + dots(j, 4), quad, y + j);
+        if (j == n) return;
+        const auto present = hn::FirstN(quad, n - j);
+        hn::BlendedStore(hn::MaskedLoad(present, quad, y + j) + dots(j, n - j), present, quad, y + j);
     }
 };
 

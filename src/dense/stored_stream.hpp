@@ -5,6 +5,7 @@
 #include "dense/stored.hpp"
 #include "dense/stored_kernels.hpp"
 #include "dense/triangular.hpp"
+#include "support/prefetch.hpp"
 
 namespace h2 {
 
@@ -19,8 +20,15 @@ public:
 
     ConstView<T> open(const Stored<T>& a) { return a.open(buffer_, ahead_); }
 
+    /// Keeps pace with data between the matrices, which the caller reads itself.
+    template <class X>
+    void pass(std::span<const X> between) const {
+        prefetch(between.data(), between.size_bytes(), ahead_);
+    }
+
     /// Y += alpha A X, or Y += alpha Aᴴ X. Unless A is empty, the shapes fit exactly.
-    void add_product(View<T> y, double alpha, const Stored<T>& a, bool adjoint, ConstView<T> x) {
+    [[gnu::always_inline]] void add_product(View<T> y, double alpha, const Stored<T>& a, bool adjoint,
+                                            ConstView<T> x) {
         if (a.empty()) return;
         if constexpr (!is_complex<T>) {
             if (is_one_vector(x) && is_one_vector(y)) {
@@ -30,11 +38,12 @@ public:
                     alpha * a.format().step(), x.data(), y.data(), ahead_);
             }
         }
-        gemm<T>(alpha, adjoint ? adj(open(a)) : open(a), x, 1, y);
+        const ConstView<T> entries = open(a);
+        gemm<T>(alpha, adjoint ? adj(entries) : entries, x, 1, y);
     }
 
     /// X = L⁻¹ X, or X = L⁻ᴴ X, for a stored triangle.
-    void solve(const Stored<T>& l, bool adjoint, View<T> x) {
+    [[gnu::always_inline]] void solve(const Stored<T>& l, bool adjoint, View<T> x) {
         if constexpr (!is_complex<T>) {
             if (is_one_vector(x))
                 return kernels_of(l).solve[adjoint](l.rows(), reinterpret_cast<const double*>(l.data()),
@@ -45,7 +54,7 @@ public:
 
 private:
     /// In bytes: more than memory delivers during its latency, and far less than the first cache holds.
-    static constexpr Index distance = 6144;
+    static constexpr Index distance = 4096;
 
     bool is_one_vector(ConstView<T> x) const {
         return x.cols() == 1 && (!x.is_adjoint() || x.ld() == 1) && set_ != nullptr;

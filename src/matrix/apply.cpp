@@ -1,12 +1,13 @@
 // The product of an H²-matrix with vectors: forward transformation, blocks, backward transformation.
 #include "matrix/coefficients.hpp"
+#include "matrix/forks.hpp"
 #include "matrix/h2_matrix.hpp"
 
 namespace h2 {
 namespace {
 
 /// Whether the work on a cluster and k vectors is enough for several tasks.
-bool worth_tasks(const Cluster& t, Index k) { return t.size * k >= 2048 && t.size >= 256; }
+bool worth_tasks(const Cluster& t, Index k) { return is_worth_tasks(t) && t.size * k >= 2048; }
 
 /// x̂_s = W_sᴴ x for s and all clusters below it.
 template <class T>

@@ -3,6 +3,7 @@
 
 #include "dense/entrywise.hpp"
 #include "support/large_vector.hpp"
+#include "support/prefetch.hpp"
 #include "support/tasks.hpp"
 
 namespace h2 {
@@ -51,11 +52,9 @@ public:
     explicit Vectors(ConstView<T> x);
 
     /// The entries are not initialised.
-    static Vectors unset(Index rows, Index k) { return Vectors(rows, k, k * sizeof(T) >= cache_line); }
+    static Vectors unset(Index rows, Index k) { return Vectors(rows, k, k * Index{sizeof(T)} >= cache_line); }
 
 private:
-    static constexpr std::size_t cache_line = 64;
-
     Vectors(Index rows, Index k, bool aligned) : storage_(k, aligned && rows > 0 ? rows + 1 : rows) {
         T* first = storage_.data();
         if (aligned) first += -reinterpret_cast<std::uintptr_t>(first) % cache_line / sizeof(T);
