@@ -12,7 +12,7 @@ double estimate_norm(const LinearMap<T>& a, Index steps) {
     Vectors<T> v(random_matrix<T>(a.cols, 1, random)), u(a.rows, 1);
     scale(v, 1 / norm(v));
     const Matrix<double> bidiagonal = Matrix<double>::zero(steps, steps + 1);
-    double estimate = 0, coefficient = 0;
+    double estimate = 0, a_step_ago = 0, coefficient = 0;
     // The vectors take turns: α u = A v − β u, then β v = Aᴴ u − α v.
     for (Index half = 0; half < 2 * steps; ++half) {
         const bool adjoint = half % 2 == 1;
@@ -20,10 +20,10 @@ double estimate_norm(const LinearMap<T>& a, Index steps) {
         coefficient = norm_after_adding(next, -coefficient, adjoint ? v : u);
         bidiagonal(half / 2, (half + 1) / 2) = coefficient;
         if (!is_finite(coefficient)) return coefficient;
-        const double before =
-            std::exchange(estimate, spectral_norm(bidiagonal.block(0, 0, half / 2 + 1, half / 2 + 2)));
+        estimate = spectral_norm(bidiagonal.block(0, 0, half / 2 + 1, half / 2 + 2));
         if (coefficient <= std::max(1e-8 * estimate, std::numeric_limits<double>::min())) break;
-        if (adjoint && half >= 2 * fewest_steps && estimate <= 1.0005 * before) break;
+        if (adjoint && half >= 2 * fewest_steps && estimate <= (1 + 1e-6) * a_step_ago) break;
+        if (adjoint) a_step_ago = estimate;
         rescale(next, 1 / coefficient);
         (adjoint ? v : u) = std::move(next);
     }

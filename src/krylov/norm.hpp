@@ -6,7 +6,8 @@
 namespace h2 {
 
 /// A lower bound on ‖A‖₂, from Golub-Kahan bidiagonalization with a fixed random start. Each step is one
-/// product with A and one with Aᴴ. It ends early once a step gains less than 0.1%.
+/// product with A and one with Aᴴ. It ends early once a step gains less than a millionth; a looser test
+/// would stop at the second singular value, where the estimate can linger.
 template <class T>
 double estimate_norm(const LinearMap<T>& a, Index steps = 20);
 
