@@ -106,6 +106,14 @@ void a_refusal_changes_nothing(void** /*state*/) {
     assert_fails(h2_solve_matrix(f, H2_LEFT, H2_LOWER, 0, complex.matrix, nullptr), H2_ERR_ARGUMENT,
                  "y is complex");
     assert_fails(h2_solve_matrix(f, 2, H2_LOWER, 0, a.matrix, nullptr), H2_ERR_ARGUMENT, "side is 2");
+    for (const Way& way : ways) {
+        const Options cancelling = way.at(1e-6);
+        assert_ok(h2_options_set_progress(
+            cancelling, [](void*, const char*, double fraction) { return fraction > 0.5 ? 1 : 0; }, nullptr));
+        assert_fails(h2_solve_matrix(f, H2_RIGHT, H2_UPPER, 0, a.matrix, cancelling), H2_ERR_CANCELLED,
+                     "substitut");
+    }
+    assert_true(to_dense<double>(a.matrix).values == dense.values);
     assert_true(to_dense<double>(coarse.matrix).values == dense.values);
 }
 

@@ -90,6 +90,30 @@ void products(void** /*state*/) {
     });
 }
 
+/// The rows of one son are 1e-7 times the size of the others, far below a normwise threshold.
+template <class T>
+void block_relative_products_keep_small_rows(void** /*state*/) {
+    Random random(5);
+    const TreePtr tree = random_tree(1, random);
+    const Cluster &all = tree->root(), &small = all.part(0);
+    std::vector<double> units(all.size, 1);
+    std::fill_n(units.begin(), small.size, 1e-7);
+    H2Matrix<T> x = random_operand<T>(tree, tree, false, random);
+    orthonormalize(x, {units.data(), nullptr});
+    const H2Matrix<T> y = random_operand<T>(tree, tree, false, random), zero(x.partition, false);
+    const Dense<T> truth = test::submatrix(dense(x) * dense(y), small, all);
+
+    Options options;
+    options.tolerance = 1e-4;
+    options.schedule = Schedule::eager;
+    const auto small_rows = [&] {
+        return test::submatrix(dense(plus_product<T>(zero, 1, {x}, {y}, options)), small, all);
+    };
+    assert_true((small_rows() - truth).norm() > 1e-2 * truth.norm());
+    options.error_control = ErrorControl::block_relative;
+    check_promise(small_rows(), truth, truth.norm(), options);
+}
+
 template <class T>
 void factorizations(void** /*state*/) {
     Random random(2);
@@ -133,7 +157,8 @@ void inverses(void** /*state*/) {
 }  // namespace
 
 int main() {
-    const CMUnitTest tests[] = {for_both_scalars(products), for_both_scalars(factorizations),
-                                for_both_scalars(substitutions), for_both_scalars(inverses)};
+    const CMUnitTest tests[] = {
+        for_both_scalars(products), for_both_scalars(block_relative_products_keep_small_rows),
+        for_both_scalars(factorizations), for_both_scalars(substitutions), for_both_scalars(inverses)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }
