@@ -92,9 +92,12 @@ def main(build: Path, files: list[Path]) -> int:
         parted = pool.map(lambda key: [(unit, key[0]) for unit in split(groups[key], key[0])], groups)
         units = sorted((unit for part in parted for unit in part), key=lambda unit: -len(unit[0]))
         print(f"{len(files)} files in {len(units)} units", flush=True)
-        failures = [report for passed, report in pool.map(lambda unit: tidy(*unit), units) if not passed]
-    print(*failures, sep="", end="")
-    return 1 if failures else 0
+        status = 0
+        for passed, report in pool.map(lambda unit: tidy(*unit), units):
+            if not passed:
+                print(report, end="", flush=True)
+                status = 1
+    return status
 
 
 if __name__ == "__main__":

@@ -18,5 +18,5 @@ endif()
 # A .mod file serves one compiler. The others need the source.
 install(TARGETS h2arith_fortran EXPORT h2arith)
 install(FILES ${module_dir}/h2arith.mod h2arith.f90 DESTINATION ${install_dir})
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples/fortran)
 h2_install_pkg_config(h2arith-fortran)
