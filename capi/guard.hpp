@@ -30,7 +30,7 @@ h2_status_t create(const char* function, Handle** out, const Make& make) noexcep
     return guarded(function, [&] {
         require(out != nullptr, "out is NULL; pass the address of a handle");
         *out = nullptr;
-        *out = new Handle{make()};
+        *out = new Handle{make()};  // NOLINT(bugprone-unhandled-exception-at-new): guarded() handles it
     });
 }
 

@@ -1,15 +1,15 @@
 /* h2arith: H²-matrix arithmetic. Valid C99 and C++.
  *
  * What holds for every call:
- *  - It returns a status, and never prints, aborts or exits. After a failure its inputs and in/out handles
- * are as they were, *out is NULL, and h2_last_error() tells the cause.
+ *  - It returns a status, and never prints, aborts or exits.
+ *  - After a failure its inputs and in/out handles are unchanged, *out is NULL, and h2_last_error() says why.
  *  - Indices and vectors are in your numbering. Dense arrays are column-major with a leading dimension.
  *  - Input arrays are copied. Handles may be destroyed in any order, and destroying NULL does nothing.
  *  - `options` may be NULL for the defaults.
  *  - Threads may share a handle in calls that take it as const.
- *  - Handles hold real or complex numbers. A call that passes scalars has a twin ending in _z for complex
- * ones: each scalar is then a (re, im) pair of doubles, and leading dimensions count pairs. Using the wrong
- * twin, or mixing real and complex handles, gives H2_ERR_ARGUMENT.
+ *  - Handles hold real or complex numbers. Mixing the two gives H2_ERR_ARGUMENT.
+ *  - A call that passes scalars has a twin ending in _z, which complex handles need.
+ *  - In a twin, each scalar is a (re, im) pair of doubles, and leading dimensions count pairs.
  */
 #ifndef H2ARITH_H
 #define H2ARITH_H
@@ -102,8 +102,8 @@ H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base
  * the fast one. H2_EAGER is Börm and Reimer's algorithm as published, and serves as a reference. */
 H2_API h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedule);
 /* H2_NORMWISE, the default, or H2_BLOCK_RELATIVE: each low-rank block keeps the tolerance relative to its own
- * norm, down to the rounding error of the largest blocks. It applies to updates, recompression and H2_EAGER.
- */
+ * norm, down to the rounding error of the largest blocks.
+ * It applies to updates, recompression and H2_EAGER. */
 H2_API h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control);
 /* NULL turns reports off. */
 H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
@@ -112,8 +112,8 @@ H2_API h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, in
 /* Makes calls time their tasks, for h2_last_profile. */
 H2_API h2_status_t h2_options_set_profiling(h2_options_t* options, int32_t on);
 /* Of this thread's last call with profiling on: the processor seconds of all its tasks, and of the longest
- * chain of tasks that wait for each other. Their ratio bounds what threads can gain. Either result may be
- * NULL. */
+ * chain of tasks that wait for each other. Their ratio bounds what threads can gain.
+ * Either result may be NULL. */
 H2_API h2_status_t h2_last_profile(double* work, double* critical_path);
 H2_API void h2_options_destroy(h2_options_t* options);
 
@@ -312,8 +312,8 @@ H2_API h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar);
 H2_API h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry);
 /* The memory that F holds, with its bookkeeping. */
 H2_API h2_status_t h2_factor_bytes(const h2_factor_t* f, int64_t* bytes);
-/* As h2_matrix_blocks, for a part in the order of its tree, where it is triangular. Zero blocks are left out.
- */
+/* As h2_matrix_blocks, for a part in the order of its tree, where it is triangular.
+ * Zero blocks are left out. */
 H2_API h2_status_t h2_factor_blocks(const h2_factor_t* f, int32_t part, int64_t capacity, int64_t* blocks,
                                     int64_t* count);
 

@@ -95,7 +95,7 @@ void loaded_matrices_work_alike(void** /*state*/) {
     });
     for (const Way& way : ways) {
         step([&](Matrix& m) {
-            const Matrix old = std::move(m);
+            const Matrix old = std::exchange(m, Matrix());
             assert_ok(h2_inverse(old, way.at(1e-5), m.out()));
         });
         step([&](Matrix& m) {

@@ -32,6 +32,7 @@ inline constexpr std::array<Way, 3> ways{accumulated, eager, as_published};
 inline std::vector<std::pair<Way, double>> trials(const std::vector<double>& sweep = tolerances) {
     static std::size_t turn = 0;
     std::vector<std::pair<Way, double>> all;
+    all.reserve(sweep.size() + 1);
     for (const double tolerance : sweep) all.emplace_back(accumulated, tolerance);
     all.emplace_back((turn + turn / tolerances.size()) % 2 == 0 ? eager : as_published,
                      sweep[turn % sweep.size()]);
