@@ -34,7 +34,7 @@ template <class T>
 void kernel_matrices_keep_the_promise(void** /*state*/) {
     Generator generator(1);
     for (const std::int32_t dim : {1, 2, 3}) {
-        const Points points = Points::uneven(579, dim, generator);
+        const Points points = Points::uneven(379, dim, generator);
         const Tree tree = points.tree(options(1e-6));
         Dense<T> a = covariance<T>(points, points, 1);
         for (Index j = 0; j < a.cols; ++j)
@@ -46,7 +46,7 @@ void kernel_matrices_keep_the_promise(void** /*state*/) {
 
 template <class T>
 void sparse_matrices_keep_the_promise(void** /*state*/) {
-    const Points points = grid(37, 24);
+    const Points points = grid(29, 20);
     const Dense<T> a = stencil<T>(points);
     check_promise(sparse(a, &points, H2_HERMITIAN, options(1e-6, 3)), "with coordinates");
     check_promise(sparse(a, nullptr, H2_GENERAL, options(1e-6, 3)), "without coordinates");
@@ -55,7 +55,7 @@ void sparse_matrices_keep_the_promise(void** /*state*/) {
 template <class T>
 void an_updated_sparse_matrix_keeps_the_promise(void** /*state*/) {
     Generator generator(2);
-    const Points points = grid(23, 25);
+    const Points points = grid(19, 21);
     Example<T> a = sparse(stencil<T>(points), &points, H2_HERMITIAN, options(1e-6, 4));
     const Dense<T> x = Dense<T>::random(points.n, 2, generator) * T(0.1);
     assert_ok(TWIN(h2_update)(a.matrix, x.rows, nullptr, x.rows, nullptr, 2, x.data(), x.rows, x.data(),

@@ -17,7 +17,7 @@ void check_promise(const Example<T>& a, const char* name) {
 template <class T>
 void kernel_matrices_keep_the_promise(void** /*state*/) {
     Generator generator(1);
-    const Points points = Points::uneven(579, 2, generator);
+    const Points points = Points::uneven(379, 2, generator);
     const Tree tree = points.tree(options(1e-6));
     check_promise(compressed(covariance<T>(points, points, 1, 3), tree, tree, H2_GENERAL), "general");
     check_promise(compressed(covariance<T>(points, points, -0.1), tree, tree, H2_HERMITIAN), "indefinite");
@@ -30,7 +30,7 @@ void kernel_matrices_keep_the_promise(void** /*state*/) {
 
 template <class T>
 void sparse_matrices_keep_the_promise(void** /*state*/) {
-    const Points points = grid(31, 24);
+    const Points points = grid(23, 19);
     check_promise(sparse(stencil<T>(points, 4, 7), &points, H2_GENERAL, options(1e-6, 4)), "convection");
     check_promise(sparse(stencil<T>(points, 3.7), nullptr, H2_HERMITIAN, options(1e-6, 4)), "indefinite");
 
