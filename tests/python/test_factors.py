@@ -1,6 +1,8 @@
 """Factorizations and iterations, alone and inside SciPy's solvers."""
 import itertools
+import tempfile
 import unittest
+from pathlib import Path
 
 import numpy as np
 import scipy.sparse.linalg as sla
@@ -46,6 +48,16 @@ class Factors(Case):
             self.assert_close(f.lower.solve(p.matrix), f.upper @ np.eye(p.n))
             self.assert_close(y, dense, 0)
 
+    def test_blocks_cover_the_parts(self):
+        for p, f in factored():
+            order = p.tree.order
+            for part in f.lower, f.upper:
+                rest = part @ np.eye(p.n)
+                for block in part.blocks():
+                    rest[np.ix_(order[block.rows], order[block.columns])] = 0
+                self.assertFalse(rest.any())
+            self.assertTrue(all(block.rows.start >= block.columns.start for block in f.lower.blocks()))
+
     def test_determinants(self):
         for p, f in factored():
             sign, log_abs = np.linalg.slogdet(p.dense)
@@ -61,6 +73,19 @@ class Factors(Case):
             self.assert_close(f.sample(rng=2), f.sample(rng=np.random.default_rng(2)), 0)
             self.assertEqual(f.sample().shape, (p.n,))
             self.assertRaises(h2.ArgumentError, h2.lu(p.matrix).sample)
+
+    def test_a_loaded_factor_gives_the_same_bits(self):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "factor.h2"
+            for p, f in factored():
+                f.save(path)
+                loaded, b = h2.Factor.load(path), p.random(p.n)
+                self.assertEqual((loaded.shape, loaded.dtype, loaded.kind), (f.shape, f.dtype, f.kind))
+                self.assertEqual(loaded.slogdet(), f.slogdet())
+                self.assert_close(loaded @ b, f @ b, 0)
+                self.assert_close(loaded.solve(p.matrix), np.eye(p.n, dtype=p.dtype))
+            self.assertRaises(h2.FormatError, h2.Matrix.load, path)
+            self.assertRaises(h2.FileError, f.save, Path(folder) / "absent" / "factor.h2")
 
     def test_failures_are_numpy_errors(self):
         p = Problem(float)

@@ -12,7 +12,7 @@ from header import ROOT
 SOURCE = ROOT / "capi/python"
 USE = """import h2arith as h2, importlib.metadata
 assert importlib.metadata.version("h2arith") == h2.__version__
-assert abs(h2.lu(h2.Matrix.from_sparse([[2, 1], [0, 4]])).solve([3, 4]) - 1).max() < 1e-14
+assert abs(h2.lu(h2.Matrix.from_sparse([[2, 1], [0, 4]]), tolerance=1e-12).solve([3, 4]) - 1).max() < 1e-14
 print(h2.library_path)"""
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ._arrays import COMPLEX, SCALARS, Array, Path, c_path, mapped, twin
 from ._calls import Handle, call, constant, create, query
 from ._errors import ArgumentError
-from ._matrix import SYMMETRIES, Matrix, Operand, as_matrix, require_operand
+from ._matrix import SYMMETRIES, Block, Matrix, Operand, as_matrix, list_blocks, require_operand
 from ._operator import OPS, Operator, Trans
 from ._options import Options, chosen, make, run
 
@@ -74,6 +74,10 @@ class Triangle(Solver):
 
     def _divide(self, b: Array, op: int) -> Array:
         return self._in_place("solve_part", b, *self._parts, op)
+
+    def blocks(self) -> list[Block]:
+        """Those that are not zero, in the order of the matrix's tree."""
+        return list_blocks("factor_blocks", self._handle, *self._parts)
 
 
 class Factor(Solver):

@@ -35,6 +35,14 @@ class Block(NamedTuple):
     rank: int
 
 
+def list_blocks(name: str, *arguments: object) -> list[Block]:
+    count = query(c_int64, name, *arguments, 0, None)
+    table = np.zeros((count, BLOCK_FIELDS), np.int64)
+    query(c_int64, name, *arguments, count, table)
+    return [Block(range(i, i + m), range(j, j + n), BLOCK_KINDS[kind], rank)
+            for i, m, j, n, kind, rank in table.tolist()]
+
+
 class Operand(Operator):
     """A Matrix or its transpose. Operators on these give a new Matrix, by the left operand's options."""
 
@@ -255,11 +263,7 @@ class Matrix(Operand):
 
     def blocks(self) -> list[Block]:
         """The blocks that tile it."""
-        count = query(c_int64, "matrix_blocks", self._handle, 0, None)
-        table = np.zeros((count, BLOCK_FIELDS), np.int64)
-        query(c_int64, "matrix_blocks", self._handle, count, table)
-        return [Block(range(i, i + m), range(j, j + n), BLOCK_KINDS[kind], rank)
-                for i, m, j, n, kind, rank in table.tolist()]
+        return list_blocks("matrix_blocks", self._handle)
 
     # Changing matrices in place
 
