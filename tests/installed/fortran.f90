@@ -51,7 +51,8 @@ contains
 
     subroutine complex_matrix()
         complex(c_double_complex), save :: dense(n, n), found(n, n), x(n), b(n)
-        type(c_ptr) :: a, f
+        type(c_ptr) :: a, f, loaded
+        character(40) :: padded = 'factor.h2'
 
         x = cmplx(1, indices, c_double) / n
         dense = entry(spread(indices, 2, n), spread(indices, 1, n))
@@ -67,9 +68,12 @@ contains
         call expect(all(abs(found - dense) < 1d-7), 'complex entries')
 
         call ok(h2_lu(a, options, f))
+        call ok(h2_factor_save(f, padded))
+        call ok(h2_factor_load('factor.h2', loaded))
         b = matmul(dense, x)
-        call ok(h2_solve_z(f, H2_NO_TRANSPOSE, one, b, n))
-        call expect(all(abs(b - x) < 1d-7), 'a solve')
+        call ok(h2_solve_z(loaded, H2_NO_TRANSPOSE, one, b, n))
+        call expect(all(abs(b - x) < 1d-7), 'a solve with a loaded factor')
+        call h2_factor_destroy(loaded)
         call h2_factor_destroy(f)
         call h2_matrix_destroy(a)
     end subroutine
