@@ -14,7 +14,8 @@ Triangle<T>::Triangle(TreePtr tree, double tau)
       first_columns_(rows_.size()) {}
 
 /// The gain of a matrix says how much its errors grow on their way into L Lᴴ. With entries of size 1, the
-/// rows of L that belong to t have a norm of up to √#t. A coupling matrix meets one such factor, a basis two.
+/// rows of L that belong to t have a norm of up to √#t. A coupling matrix meets one such factor, and W two.
+/// V also carries the first columns of L, whose norm is up to √n.
 template <class T>
 template <class Entries, class Store>
 void Triangle<T>::place_row(Arena& arena, const Cluster& t, Entries v, Entries w,
@@ -33,7 +34,7 @@ void Triangle<T>::place_row(Arena& arena, const Cluster& t, Entries v, Entries w
 
     Row& row = rows_[t.id];
     row.far = store_all(far, std::sqrt(t.size));
-    row.v = store(v, t.size, false);
+    row.v = store(v, std::sqrt(t.size) * std::sqrt(tree_->size()), false);
     row.dense = store_all(dense, 1);
     if (pivots != nullptr)
         row.pivots = std::copy_n(pivots, t.size, arena.allocate<std::int32_t>(t.size)) - t.size;
