@@ -54,8 +54,9 @@ public:
         if (pivots != nullptr) pivots->resize(q_.cols());
         for (;; measure()) {
             const double stop = std::max(goal, trusted * measured_);
+            const Index before = rank_;  // A round that adds no column would repeat itself for ever.
             step_until(stop, pivots != nullptr ? pivots->data() : nullptr);
-            if (stop == goal || rank_ == q_.cols()) break;
+            if (stop == goal || rank_ == q_.cols() || rank_ == before) break;
         }
         if (pivots != nullptr) pivots->resize(rank_);
     }

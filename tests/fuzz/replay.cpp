@@ -64,11 +64,16 @@ void saved_files_with_valid_checksums(void** /*state*/) {
         assert_in_range(replay(fuzz::saved_contents, contents_of(file), 300), 1, 299);
 }
 
+/// Contents that once showed a fault. They load, and every call on them must return.
+void what_fuzzing_found(void** /*state*/) {
+    for (const std::string& contents : files_in("fuzz/found")) assert_true(fuzz::saved_contents(contents));
+}
+
 }  // namespace
 
 int main() {
-    const CMUnitTest tests[] = {cmocka_unit_test(matrix_market_files),
-                                cmocka_unit_test(damaged_saved_files_never_load),
-                                cmocka_unit_test(saved_files_with_valid_checksums)};
+    const CMUnitTest tests[] = {
+        cmocka_unit_test(matrix_market_files), cmocka_unit_test(damaged_saved_files_never_load),
+        cmocka_unit_test(saved_files_with_valid_checksums), cmocka_unit_test(what_fuzzing_found)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }
