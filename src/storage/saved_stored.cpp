@@ -35,7 +35,7 @@ Packed<T> read_packed(Reader& in, Index count, const char* what) {
         in.array(packed.scalars.data(), count, what);
         return packed;
     }
-    const int exponent = in.count<std::int8_t>("an exponent", -128, 127);
+    const auto exponent = in.number<std::int8_t>("an exponent");
     const auto parts = real_parts(packed.scalars.data(), count);
     List<std::int32_t> multiples(parts.size());
     in.array(multiples.data(), length(multiples), what);

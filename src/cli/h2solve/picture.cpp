@@ -35,7 +35,7 @@ std::vector<Block> blocks_of(const h2_factor_t* f) {
 
 struct Rectangle {
     Index x, y, width, height;
-    auto operator<=>(const Rectangle&) const = default;
+    auto operator<=>(const Rectangle&) const = default;  // NOLINT(modernize-use-nullptr)
     Index narrower_side() const { return std::min(width, height); }
 };
 
