@@ -19,3 +19,8 @@ if(H2_FUZZ)
     target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
   endforeach()
 endif()
+
+# Never built. It puts entry.cpp among the compile commands, from which clang-tidy takes its flags.
+add_library(fuzz_entry OBJECT EXCLUDE_FROM_ALL entry.cpp)
+target_include_directories(fuzz_entry PRIVATE ${PROJECT_SOURCE_DIR})
+target_compile_definitions(fuzz_entry PRIVATE H2_FUZZ_TARGET=matrix_market)
