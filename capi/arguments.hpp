@@ -53,6 +53,13 @@ T scalar(const double* value, const char* name) {
     return x;
 }
 
+/// For a result, before it is written to the user's array `name`.
+template <class T>
+void require_no_overflow(const Vectors<T>& x, const char* name) {
+    if (!is_finite(vector_norm<T>(x)) && !is_finite(max_abs<T>(x)))
+        fail(Status::not_finite, "the result overflows; scale ", name, " down");
+}
+
 /// A column-major array of the user's. Unlike a view's, its leading dimension may pass 32 bits.
 template <class T>
 class UserArray {

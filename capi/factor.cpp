@@ -36,6 +36,7 @@ void in_place(const h2_factor_t* handle, int32_t op_constant, Index k, double* d
         if (op.conjugated) conjugate(x[p]);
         change(f, x[p], op.adjoint);
         if (op.conjugated) conjugate(x[p]);
+        require_no_overflow(x[p], name);
     });
     for (Index p = 0; p < panels; ++p) panel(p).write(x[p], f.tree());
 }

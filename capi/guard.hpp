@@ -4,6 +4,7 @@
 #include <h2arith.h>
 
 #include "support/error.hpp"
+#include "support/float_environment.hpp"
 #include "support/pool.hpp"
 #include "support/tasks.hpp"
 
@@ -14,6 +15,7 @@ h2_status_t report_failure(const char* function) noexcept;
 
 template <class Body>
 h2_status_t guarded(const char* function, const Body& body) noexcept {
+    const DefaultFloats floats;
     try {
         const Pool pool;
         Team team;

@@ -23,6 +23,7 @@ void apply(const h2_matrix_t* handle, int32_t op_constant, Index k, const double
     if (op.conjugated) conjugate(x), conjugate(y);
     add_product(y, op.conjugated ? conj(alpha) : alpha, a, op.adjoint, x);
     if (op.conjugated) conjugate(y);
+    require_no_overflow(y, "x");
     user_y.write(y, out);
 }
 

@@ -10,6 +10,7 @@ h2_warnings(h2test_headers)
 h2_precompile(h2test_headers <filesystem> <fstream> <thread>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+list(FILTER support_sources EXCLUDE REGEX heap.cpp)
 add_library(h2test_support STATIC ${support_sources})
 target_include_directories(h2test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(h2test_support PUBLIC h2arith::h2arith PkgConfig::H2_CMOCKA PkgConfig::H2_BLAS)
@@ -31,7 +32,7 @@ function(h2_test_folder folder)
       target_precompile_headers(${test} REUSE_FROM h2test_headers)
     endif()
     add_test(NAME ${test} COMMAND ${test})
-    set_tests_properties(${test} PROPERTIES ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
   endforeach()
 endfunction()
 
@@ -43,7 +44,31 @@ foreach(test programs_h2solve data_h2solve)
   target_compile_definitions(${test} PRIVATE H2_SOLVE="$<TARGET_FILE:h2solve>")
   add_dependencies(${test} h2solve)
 endforeach()
+foreach(test unit_update api_failures)
+  target_sources(${test} PRIVATE support/heap.cpp)
+endforeach()
+target_link_libraries(api_guest PRIVATE OpenMP::OpenMP_CXX)
+set_target_properties(api_guest PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)  # They lack its flag.
 add_subdirectory(fuzz)
+
+# The host is not linked with the library.
+add_executable(host_reload host/reload.c)
+target_include_directories(host_reload PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(host_reload PRIVATE PkgConfig::H2_CMOCKA ${CMAKE_DL_LIBS} m)
+target_compile_definitions(host_reload PRIVATE H2_LIBRARY="$<TARGET_FILE:h2arith>")
+h2_warnings(host_reload)
+add_test(NAME host_reload COMMAND host_reload)
+
+# Debian installs OpenBLAS's three builds side by side. The number is what openblas_get_parallel returns.
+set(parallel 0)
+foreach(build serial pthread openmp)
+  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-${build})
+  if(EXISTS ${folder}/libopenblas.so.0)
+    add_test(NAME blas_${build} COMMAND api_blas ${parallel})
+    set_tests_properties(blas_${build} PROPERTIES ENVIRONMENT "LD_LIBRARY_PATH=${folder};OPENBLAS_NUM_THREADS=2")
+  endif()
+  math(EXPR parallel "${parallel} + 1")
+endforeach()
 
 # Debian's own interpreter comes first, since it is the one that sees Debian's NumPy.
 find_program(H2_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)

@@ -59,6 +59,32 @@ static PetscErrorCode Shift(Mat mat, PetscScalar shift) {
     PetscFunctionReturn(0);
 }
 
+static PetscErrorCode Duplicate(Mat mat, MatDuplicateOption option, Mat* twin) {
+    h2_matrix_t *a, *copy;
+
+    PetscFunctionBegin;
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCallH2Arith(h2_matrix_copy(a, &copy));
+    PetscCall(MatCreateH2Arith(copy, twin));
+    if (option != MAT_COPY_VALUES) PetscCall(MatScale(*twin, 0));
+    PetscFunctionReturn(0);
+}
+
+static PetscErrorCode Copy(Mat mat, Mat target, MatStructure structure) {
+    const h2_matrix_t* former;
+    h2_matrix_t *a, *copy;
+
+    PetscFunctionBegin;
+    (void)structure;
+    PetscCall(MatH2ArithGetMatrix(target, &former));
+    PetscCheck(former, PETSC_COMM_SELF, PETSC_ERR_SUP, "The target of the copy is not from MatCreateH2Arith");
+    PetscCall(MatShellGetContext(mat, &a));
+    PetscCallH2Arith(h2_matrix_copy(a, &copy));
+    PetscCall(MatShellSetContext(target, copy));
+    h2_matrix_destroy((h2_matrix_t*)former);
+    PetscFunctionReturn(0);
+}
+
 static PetscErrorCode Destroy(Mat mat) {
     h2_matrix_t* a;
 
@@ -87,6 +113,9 @@ PetscErrorCode MatCreateH2Arith(h2_matrix_t* a, Mat* mat) {
     PetscCall(MatShellSetOperation(*mat, MATOP_MULT, (Operation)Mult));
     PetscCall(MatShellSetOperation(*mat, MATOP_MULT_TRANSPOSE, (Operation)MultTranspose));
     PetscCall(MatShellSetOperation(*mat, MATOP_GET_DIAGONAL, (Operation)GetDiagonal));
+    /* A shell's own copies would share the handle. */
+    PetscCall(MatShellSetOperation(*mat, MATOP_DUPLICATE, (Operation)Duplicate));
+    PetscCall(MatShellSetOperation(*mat, MATOP_COPY, (Operation)Copy));
     PetscCall(MatShellSetOperation(*mat, MATOP_DESTROY, (Operation)Destroy));
     PetscFunctionReturn(0);
 }

@@ -154,11 +154,9 @@ PetscErrorCode PCSetUp_H2Arith(PC pc) {
         h2->tree = NULL;
     }
 
-    PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
     if (!wrapped) PetscCall(Import(h2, pc->pmat, &imported, &status));
     if (!status) status = Factor(h2, wrapped ? wrapped : imported, h2->settings.factorization);
     h2_matrix_destroy(imported);
-    PetscCall(PetscFPTrapPop());
 
     pc->failedreason = ReasonFor(status);
     PetscCall(PetscStrncpy(h2->failure, status ? h2_last_error() : "", sizeof h2->failure));

@@ -1,6 +1,10 @@
+#include <numeric>
+
 #include "algebra/attempt.hpp"
 #include "algebra/factorize.hpp"
+#include "dense/triangular.hpp"
 #include "krylov/norm.hpp"
+#include "matrix/entries.hpp"
 
 namespace h2 {
 namespace {
@@ -25,17 +29,36 @@ void require_hermitian(const AnyMatrix<T>& a, const Scales& scales, double toler
              "; use h2_lu");
 }
 
+/// The least pivot of the equilibrated diagonal leaves, or 0 if one of them is not definite. Compression does
+/// not touch them, so for a smooth covariance this is about its nugget.
 template <class T>
-[[noreturn]] void refuse(const AnyMatrix<T>& a, Pivot pivot, const Options& options) {
-    const Index row = user_index(a.partition(), pivot.position, options);
-    if (compression(a) == 0)
-        fail(Status::not_positive, "a is not positive definite: the pivot of row ", row, " is ", pivot.value,
-             " times its diagonal entry; use h2_lu");
-    fail(Status::not_positive, "a is not positive definite: the pivot of row ", row, " is ", pivot.value,
-         " times its diagonal entry. It was compressed to a tolerance of ", compression(a),
-         "; if the true matrix is positive definite, build it with a tolerance below a tenth of its smallest "
-         "eigenvalue "
-         "(or nugget) over its diagonal. Otherwise use h2_lu");
+double least_leaf_pivot(const AnyMatrix<T>& a, const Scales& scales) {
+    double least = 1;
+    for (const Cluster& t : a.partition().rows().clusters) {
+        if (!t.is_leaf()) continue;
+        List<std::int32_t> own(t.size);
+        std::iota(own.begin(), own.end(), t.begin);
+        const Matrix<T> leaf = entries(a, own, own);
+        scale_rows(leaf, &scales[row_side][t.begin]);
+        scale_rows(adj(leaf), &scales[col_side][t.begin]);
+        if (cholesky<T>(leaf, smallest_pivot) < t.size) return 0;
+        for (Index j = 0; j < t.size; ++j) least = std::min(least, abs2(leaf(j, j)));
+    }
+    return least;
+}
+
+template <class T>
+[[noreturn]] void refuse(const AnyMatrix<T>& a, const Scales& scales, Pivot pivot, const Options& options) {
+    const std::string cause = words("a is not positive definite: the pivot of row ",
+                                    user_index(a.partition(), pivot.position, options), " is ", pivot.value,
+                                    " times its diagonal entry");
+    const double nugget = compression(a) > 0 ? least_leaf_pivot(a, scales) : 0;
+    if (nugget == 0) fail(Status::not_positive, cause, "; use h2_lu");
+    fail(Status::not_positive, cause, ". It was compressed to a tolerance of ", compression(a),
+         ", and its smallest eigenvalue (or nugget) is at most ", nugget,
+         " of the diagonal. If the true matrix is positive definite, build it with a tolerance of ",
+         std::pow(10, std::floor(std::log10(std::min(nugget, compression(a)) / 20))),
+         " or less. Otherwise use h2_lu");
 }
 
 /// A pivot that stays put under a much tighter threshold is the matrix's own.
@@ -70,7 +93,7 @@ Factor<T> cholesky(const AnyMatrix<T>& a, const Options& options) {
             if (agree(std::exchange(failed, breakdown.pivot), breakdown.pivot)) break;
         }
     }
-    refuse(a, failed, options);
+    refuse(a, scales, failed, options);
 }
 
 template Factor<double> cholesky(const AnyMatrix<double>&, const Options&);

@@ -43,10 +43,25 @@ void Triangle<T>::place_row(Arena& arena, const Cluster& t, Entries v, Entries w
     begins_[t.id] = t.begin;
     first_columns_[t.id] = first_column;
 
-    if (t.father != nullptr) return;
+    if (t.father == nullptr) plan_sweeps();
+}
+
+template <class T>
+void Triangle<T>::plan_sweeps() {
     w_offsets_.resize(rows_.size() + 1);
     for (std::size_t id = 0; id < rows_.size(); ++id)
         w_offsets_[id + 1] = w_offsets_[id] + rows_[id].w.cols();
+
+    ahead_.resize(rows_.size());
+    for (const bool backward : {false, true}) {
+        std::array<std::int32_t, 3> last{};  // the clusters entered so many steps ago
+        Index step = 0;
+        const auto enter = [&](const auto& self, const Cluster& t) -> void {
+            ahead_[std::exchange(last[step++ % last.size()], t.id)][backward] = t.id;
+            for (int i = 0; i < t.son_count; ++i) self(self, t.first_son[backward ? t.son_count - 1 - i : i]);
+        };
+        enter(enter, tree_->root());
+    }
 }
 
 template <class T>
@@ -74,7 +89,7 @@ void Triangle<T>::adopt(Arena&& arena) {
 template <class T>
 Index Triangle<T>::bytes() const {
     Index sum = bytes_of(arenas_) + bytes_of(rows_) + bytes_of(begins_) + bytes_of(first_columns_) +
-                bytes_of(w_offsets_);
+                bytes_of(w_offsets_) + bytes_of(ahead_);
     for (const Arena& arena : arenas_) sum += arena.bytes();
     return sum;
 }

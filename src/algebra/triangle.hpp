@@ -84,6 +84,7 @@ private:
     void place_row(Arena& arena, const Cluster& t, Entries v, Entries w, std::span<const Piece<Entries>> far,
                    std::span<const Piece<Entries>> dense, Entries diagonal, const std::int32_t* pivots,
                    const Store& store);
+    void plan_sweeps();
     /// Whether the rows of t have no entries left of t, as those of a subdomain.
     bool stands_alone(const Cluster& t) const { return first_columns_[t.id] == t.begin; }
 
@@ -94,7 +95,10 @@ private:
     std::vector<Row> rows_;
     std::vector<std::int32_t> begins_;         ///< as in the tree, but dense enough to stay in the cache
     std::vector<std::int32_t> first_columns_;  ///< of any block in its row or in those below it
-    std::vector<Index> w_offsets_;             ///< the sum of the ranks of W before it; set with the last row
+    // These are set with the last row:
+    std::vector<Index> w_offsets_;  ///< the sum of the ranks of W before it
+    std::vector<std::array<std::int32_t, 2>>
+        ahead_;  ///< what a forward and a backward sweep enter a little later
 };
 
 }  // namespace h2

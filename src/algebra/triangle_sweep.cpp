@@ -51,10 +51,7 @@ private:
         add(sons_hat, 1, r.v, v_hat);
         const int together = sons_together(t);
         visit_together(t, together, sons_hat);
-        for (int i = together; i < t.son_count; ++i) {
-            if (i + 1 < t.son_count) prefetch_descent(t.first_son[i + 1]);
-            forward(t.first_son[i], part(sons_hat, t, i));
-        }
+        for (int i = together; i < t.son_count; ++i) forward(t.first_son[i], part(sons_hat, t, i));
         add_adjoint(w_hat(t.id, 1), 1, r.w, w_hat(t.first_son->id, t.son_count));
     }
 
@@ -84,45 +81,43 @@ private:
     [[gnu::always_inline]] const Row& enter(const Cluster& t) const {
         const Row& r = l_.row(t);
         stream_.pass(std::span(r.far.data(), r.far.size() + r.dense.size()));
-        t.is_leaf() ? prefetch_vectors(t, r) : prefetch_tables(t);
+        const std::int32_t soon = l_.ahead_[t.id][adjoint_];
+        prefetch_tables(l_.ahead_[soon][adjoint_]);
+        prefetch_row(l_.tree_->clusters[soon]);
+        if (t.is_leaf()) prefetch_vectors(t, r);
         return r;
     }
 
     [[gnu::always_inline]] void prefetch_vectors(const Cluster& t, const Row& r) const {
-        if (out_.cols() > 1) return;
-        const Index ahead = adjoint_ ? -2048 : 2048;
-        prefetch(out_.data() + t.begin, t.size * sizeof(T), ahead);
-        if (scale_ != nullptr) prefetch(scale_ + t.begin, t.size * sizeof(double), ahead);
-        if (t.domain || !l_.is_dissected()) return;
+        if (!out_.is_adjoint()) return;
+        const Index row_bytes = out_.ld() * sizeof(T), direction = adjoint_ ? -1 : 1;
+        prefetch(rows_of(out_, t).data(), t.size * row_bytes,
+                 direction * std::max<Index>(2048, 48 * row_bytes));
+        if (scale_ != nullptr) prefetch(scale_ + t.begin, t.size * sizeof(double), direction * 2048);
+        if (out_.cols() > 1 || t.domain || !l_.is_dissected()) return;
         for (const auto& dense : r.dense)
             prefetch(col_window(out_, dense).data(), 1);  // A separator reaches far.
     }
 
-    /// Those of t's grandsons, and of some later clusters: sons are numbered in about the order of the
-    /// visits.
-    [[gnu::always_inline]] void prefetch_tables(const Cluster& t) const {
-        const auto prefetch_brothers = [&](const Cluster& first, Index ahead) {
-            const Index id = &first - l_.tree_->clusters.data();
-            prefetch(&first, 1, ahead * Index{sizeof(Cluster)});
-            prefetch(&l_.rows_[id], t.son_count * sizeof(Row), ahead * Index{sizeof(Row)});
-        };
-        prefetch_brothers(*t.first_son, adjoint_ ? -24 : 24);
-        for (const Cluster& son : t.sons())
-            if (!son.is_leaf()) prefetch_brothers(*son.first_son, 0);
+    [[gnu::always_inline]] void prefetch_tables(Index id) const {
+        __builtin_prefetch(&l_.tree_->clusters[id]);
+        __builtin_prefetch(&l_.ahead_[id]);
+        __builtin_prefetch(&l_.w_offsets_[id]);
+        __builtin_prefetch(&l_.rows_[id]);
+        __builtin_prefetch(&l_.rows_[id].dense);
     }
 
-    /// A forward sweep needs the far blocks and V of a cluster before its sons, but they lie behind them.
-    /// This prefetches them for the way from t to its first leaf.
-    void prefetch_descent(const Cluster& t) const {
+    /// A row begins with the list of its blocks, which a backward sweep needs first and streams last. Its far
+    /// blocks and V follow, which a forward sweep needs before the sons that lie in front of them.
+    [[gnu::always_inline]] void prefetch_row(const Cluster& t) const {
         constexpr Index most_bytes = 4096;
-        for (const Cluster* s = &t; !s->is_leaf(); s = s->first_son) {
-            const Row& r = l_.row(*s);
-            if (r.v.empty()) continue;
-            const auto first = reinterpret_cast<std::intptr_t>(r.far.data());
-            const Index bytes =
-                reinterpret_cast<std::intptr_t>(r.v.data()) - first + Stored<T>::byte_count(r.v.format());
-            prefetch(r.far.data(), std::clamp<Index>(bytes, 0, most_bytes));
-        }
+        const Row& r = l_.row(t);
+        Index bytes = (r.far.size() + r.dense.size()) * sizeof(r.far[0]);
+        if (!t.is_leaf()) prefetch(&l_.row(*t.first_son), t.son_count * sizeof(Row));
+        if (!t.is_leaf() && !adjoint_ && !r.v.empty())
+            bytes = reinterpret_cast<std::intptr_t>(r.v.data()) -
+                    reinterpret_cast<std::intptr_t>(r.far.data()) + Stored<T>::byte_count(r.v.format());
+        if (adjoint_ || !t.is_leaf()) prefetch(r.far.data(), std::min(bytes, most_bytes));
     }
 
     /// How many of t's first sons become tasks.

@@ -27,6 +27,7 @@ std::string read_bytes(const std::string& path) {
         bytes.append(chunk.data(), static_cast<std::size_t>(count));
     int status = Z_OK;
     gzerror(file.get(), &status);
+    if (status == Z_MEM_ERROR) throw std::bad_alloc();
     if (status == Z_ERRNO) throw FileError(path + ": cannot read the file: " + std::strerror(errno));
     if (status == Z_BUF_ERROR) throw FileError(path + ": the gzip data is cut short; fetch the file again");
     if (status != Z_OK) throw FileError(path + ": the gzip data is damaged; fetch the file again");

@@ -6,6 +6,8 @@
 #define lapack_complex_double std::complex<double>
 #include <lapacke.h>
 
+#include "dense/blas_turn.hpp"
+
 namespace h2::lapack {
 namespace {
 
@@ -29,6 +31,7 @@ void gemm(T alpha, ConstView<T> a, ConstView<T> b, T beta, View<T> c) {
                 narrow(c.cols()), narrow(a.cols()), alpha_argument, a.data(), narrow(a.ld()), b.data(),
                 narrow(b.ld()), beta_argument, c.data(), narrow(c.ld()));
     };
+    const Turn turn;
     if constexpr (is_complex<T>)
         call(cblas_zgemm, &alpha, &beta);
     else
@@ -45,6 +48,7 @@ void trsm(ConstView<T> l, View<T> b) {
                 stored.data(), narrow(stored.ld()));
     };
     const T one = 1;
+    const Turn turn;
     if constexpr (is_complex<T>)
         call(cblas_ztrsm, &one);
     else
@@ -55,6 +59,7 @@ template <class T>
 Index potrf(View<T> a, double floor) {
     const Index n = a.rows();
     lapack_int info = 0;
+    const Turn turn;
     if constexpr (is_complex<T>)
         info = LAPACKE_zpotrf_work(LAPACK_COL_MAJOR, 'L', narrow(n), a.data(), narrow(a.ld()));
     else
@@ -71,34 +76,40 @@ Index potrf(View<T> a, double floor) {
 }
 
 template <class T>
-List<double> gesvd(View<T> a, bool vectors) {
-    const lapack_int m = narrow(a.rows()), n = narrow(a.cols()), ld = narrow(a.ld());
-    List<double> sigma(std::min(m, n));
-    List<double> real_work(is_complex<T> ? 5 * sigma.size() : 0);
+Svd<T> gesvd(ConstView<T> given, bool vectors) {
+    // The zgemv of OpenBLAS 0.3.21 reads one step past a vector, so A and the workspace get a spare column.
+    const lapack_int m = narrow(given.rows()), n = narrow(given.cols());
+    narrow(4 * given.size());  // LAPACK sizes its workspace in 32 bits.
+    Svd<T> f{Matrix<T>(m, Index{n} + 1), List<double>(std::min(m, n))};
+    copy(given, f.u.col_range(0, n));
+    List<double> real_work(is_complex<T> ? 5 * f.sigma.size() : 0);
     const auto call = [&](T* work, lapack_int size) {
         const char job = vectors ? 'O' : 'N';
         lapack_int info = 0;
         if constexpr (is_complex<T>)
-            info = LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, job, 'N', m, n, a.data(), ld, sigma.data(), nullptr,
-                                       1, nullptr, 1, work, size, real_work.data());
+            info = LAPACKE_zgesvd_work(LAPACK_COL_MAJOR, job, 'N', m, n, f.u.data(), m, f.sigma.data(),
+                                       nullptr, 1, nullptr, 1, work, size, real_work.data());
         else
-            info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, job, 'N', m, n, a.data(), ld, sigma.data(), nullptr,
-                                       1, nullptr, 1, work, size);
+            info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, job, 'N', m, n, f.u.data(), m, f.sigma.data(),
+                                       nullptr, 1, nullptr, 1, work, size);
         check(info, "gesvd");
         if (info > 0) fail(Status::internal, "the SVD of a ", m, " x ", n, " block did not converge");
     };
     T wanted = 0;
     call(&wanted, -1);
-    const Matrix<T> work(static_cast<Index>(std::real(wanted)), 1);
-    call(work.data(), narrow(work.rows()));
-    return sigma;
+    const auto size = static_cast<Index>(std::real(wanted));
+    const Matrix<T> work(size + std::max(m, n), 1);
+    const Turn turn;
+    call(work.data(), narrow(size));
+    f.u.keep_cols(vectors ? length(f.sigma) : 0);
+    return f;
 }
 
 #define H2_INSTANTIATE(T)                                          \
     template void gemm(T, ConstView<T>, ConstView<T>, T, View<T>); \
     template void trsm(ConstView<T>, View<T>);                     \
     template Index potrf(View<T>, double);                         \
-    template List<double> gesvd(View<T>, bool);
+    template Svd<T> gesvd(ConstView<T>, bool);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)
 

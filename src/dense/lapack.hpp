@@ -24,9 +24,13 @@ void trsm(ConstView<T> l, View<T> b);
 template <class T>
 Index potrf(View<T> a, double floor);
 
-/// Returns the singular values, largest first. If `vectors`, the first columns of A become the left singular
-/// vectors; otherwise A is destroyed.
 template <class T>
-List<double> gesvd(View<T> a, bool vectors);
+struct Svd {
+    Matrix<T> u;         ///< the left singular vectors, if they were asked for
+    List<double> sigma;  ///< largest first
+};
+
+template <class T>
+Svd<T> gesvd(ConstView<T> given, bool vectors);
 
 }  // namespace h2::lapack

@@ -198,8 +198,7 @@ QR<T> truncated_svd(ConstView<T> c, double tau) {
     constexpr double share = 0.1;
     QR<T> f = truncated_qr(c, share * tau);
     if (f.rank() == 0) return f;
-    const Matrix<T> u = f.r.clone();
-    const List<double> sigma = lapack::gesvd(u, true);
+    const auto [u, sigma] = lapack::gesvd<T>(f.r, true);
     Index rank = f.rank();
     for (double lost = share * share; rank > 0 && (lost += abs2(sigma[rank - 1] / tau)) <= 1;) --rank;
     return {product(f.q, u.col_range(0, rank)), product(adj(u.col_range(0, rank)), f.r)};
@@ -207,7 +206,7 @@ QR<T> truncated_svd(ConstView<T> c, double tau) {
 
 template <class T>
 double spectral_norm(ConstView<T> c) {
-    return c.empty() ? 0 : lapack::gesvd(Matrix<T>(c), false).front();
+    return c.empty() ? 0 : lapack::gesvd(c, false).sigma.front();
 }
 
 #define H2_INSTANTIATE(T)                                              \

@@ -54,7 +54,7 @@ public:
 
 private:
     /// In bytes: more than memory delivers during its latency, and far less than the first cache holds.
-    static constexpr Index distance = 4096;
+    static constexpr Index distance = 8192;
 
     bool is_one_vector(ConstView<T> x) const {
         return x.cols() == 1 && (!x.is_adjoint() || x.ld() == 1) && set_ != nullptr;

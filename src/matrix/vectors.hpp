@@ -79,7 +79,7 @@ void rescale(View<T> x, double alpha);
 template <class T>
 T inner_product(const Vectors<T>& x, const Vectors<T>& y);
 
-/// ‖x‖₂ of a single vector, free of overflow and underflow.
+/// The Frobenius norm, free of overflow and underflow.
 template <class T>
 double vector_norm(ConstView<T> x);
 

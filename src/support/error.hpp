@@ -35,13 +35,20 @@ private:
     Status status_;
 };
 
-/// Throws an Error whose message is the parts, one after the other.
+/// The parts, one after the other.
+template <class... Parts>
+std::string words(const Parts&... parts) {
+    std::ostringstream text;
+    text.imbue(std::locale::classic());
+    (text << ... << parts);
+    if (text.bad()) throw std::bad_alloc();
+    return text.str();
+}
+
+/// Throws an Error with these words.
 template <class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(Status status, const Parts&... parts) {
-    std::ostringstream message;
-    message.imbue(std::locale::classic());
-    (message << ... << parts);
-    throw Error(status, message.str());
+    throw Error(status, words(parts...));
 }
 
 /// Rejects a bad argument.

@@ -6,6 +6,8 @@
 #include <exception>
 #include <utility>
 
+#include "support/float_environment.hpp"
+#include "support/openmp_limits.hpp"
 #include "support/pool.hpp"
 
 namespace h2 {
@@ -59,11 +61,11 @@ int Team::limit() { return current->team->limit_.value_or(0); }
 Profile Team::last_profile() { return finished_profile; }
 
 int Team::size() {
-    constexpr int most = 256;
     if (current == nullptr) return 1;
     int& size = current->team->size_;
     if (size == 0)
-        size = omp_in_parallel() != 0 ? 1 : std::min(most, limit() > 0 ? limit() : omp_get_max_threads());
+        size = omp_in_parallel() != 0 ? 1
+                                      : std::min(most_threads, limit() > 0 ? limit() : omp_get_max_threads());
     return size;
 }
 
@@ -86,8 +88,9 @@ public:
     /// Wakes the threads for it. At the barrier, all of them take any task, those of inner forks too.
     void run_outermost() noexcept {
         team_.awake_ = true;
-#pragma omp parallel num_threads(team_.size_)
+#pragma omp parallel num_threads(threads_to_be_had(team_.size_))
         {
+            const DefaultFloats floats;
             std::optional<Pool> pool;
             const Team* const before = working_for;
             if (omp_get_thread_num() == 0) {
@@ -150,6 +153,7 @@ private:
 void Team::fork_join(Index count, Task task, const void* closure) {
     Strand& strand = *current;
     Fork fork(*strand.team, count, task, closure);
+    require_room_for_tasks(count);
     strand.pause();
     strand.team->awake_ ? fork.run() : fork.run_outermost();
     strand.resume();

@@ -293,6 +293,14 @@ static void a_wrapped_matrix_is_factored_with_its_shifts(void** state) {
     assert_solves(&s);
 
     double least, most;
+    Mat twin, empty;
+    ok(MatDuplicate(a, MAT_COPY_VALUES, &twin) || MatDuplicate(a, MAT_DO_NOT_COPY_VALUES, &empty));
+    ok(MatGetDiagonal(empty, s.x) || VecMax(s.x, NULL, &most));
+    assert_true(most == 0);
+    ok(MatShift(twin, 2) || MatCopy(twin, empty, SAME_NONZERO_PATTERN) || MatDestroy(&twin));
+    ok(MatGetDiagonal(empty, s.x) || VecMax(s.x, NULL, &most) || MatDestroy(&empty));
+    assert_true(most == 9);
+
     ok(MatGetDiagonal(a, s.x));
     ok(VecMin(s.x, NULL, &least) || VecMax(s.x, NULL, &most));
     assert_true(least == 7 && most == 7);

@@ -20,6 +20,17 @@ extern "C" {
 
 namespace test {
 
+#ifdef __SANITIZE_THREAD__
+inline constexpr bool thread_sanitized = true;
+#else
+inline constexpr bool thread_sanitized = false;
+#endif
+#ifdef __SANITIZE_ADDRESS__
+inline constexpr bool sanitized = true;
+#else
+inline constexpr bool sanitized = thread_sanitized;
+#endif
+
 /// Fails the running test with the parts as its message.
 template <class... Parts>
 void fail_at(const char* file, int line, const Parts&... parts) {

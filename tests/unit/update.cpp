@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "tests/support/heap.hpp"
 #include "update/recompress.hpp"
 
 #include "tests/support/blocks.hpp"
@@ -11,9 +12,6 @@ using namespace h2;
 using test::dense, test::Dense, test::Shape;
 
 namespace {
-
-/// Allocations succeed until this reaches 0.
-Index allocations_left = -1;
 
 Options with(double tolerance, ErrorControl control = ErrorControl::normwise) {
     Options options;
@@ -192,37 +190,6 @@ void noise_blocks_get_no_rank(void** /*state*/) {
     assert_int_equal(test::total_rank(*a.blocks()), 0);
 }
 
-/// Fails allocation after allocation, more sparsely as their number grows, until `change` succeeds.
-template <class Change>
-void check_failing_allocations(AnyMatrix<double>& a, const Change& change) {
-    const Dense<double> before = dense(*a.blocks());
-    const Index bytes = a.bytes();
-    for (Index allowed = 0;; allowed += 1 + allowed / 20) {
-        allocations_left = allowed;
-        try {
-            change();
-            allocations_left = -1;
-            return assert_true(allowed > 50);
-        } catch (const std::bad_alloc&) {
-            assert_int_equal(a.bytes(), bytes);
-            assert_true(dense(*a.blocks()).values == before.values);
-        }
-    }
-}
-
-void failed_allocations_change_nothing(void** /*state*/) {
-    Random random(6);
-    for (const Shape shape : {Shape::hermitian, Shape::rectangular}) {
-        AnyMatrix<double> a = random_start<double>(shape, random);
-        ScatteredRows<double> x{std::vector<std::int32_t>(150), random_matrix<double>(150, 2, random)};
-        std::iota(x.positions.begin(), x.positions.end(), 20);
-        const ScatteredRows<double> y{x.positions, random_matrix<double>(150, 2, random)};
-        check_failing_allocations(a, [&] { update(a, x, x, with(1e-6)); });
-        check_failing_allocations(a, [&] { update(a, x, y, with(1e-6)); });
-        check_failing_allocations(a, [&] { recompress(a, with(1e-3)); });
-    }
-}
-
 /// The number of allocations stands in for the work, which a test cannot time reliably.
 void local_work_does_not_grow_with_the_matrix(void** /*state*/) {
     const auto allocations = [](Index n) {
@@ -231,27 +198,19 @@ void local_work_does_not_grow_with_the_matrix(void** /*state*/) {
         const TreePtr tree = tree_from_points(n, 1, points.data(), {});
         Random random(7);
         AnyMatrix<double> a = H2Matrix<double>({tree, tree, {}}, true);
+        Index before = 0;
         for (const Index size : {n, Index{256}}) {
             ScatteredRows<double> x{std::vector<std::int32_t>(size), random_matrix<double>(size, 3, random)};
             std::iota(x.positions.begin(), x.positions.end(), 0);
-            allocations_left = max_dimension;
+            before = test::heap::count();
             update(a, x, x, {});
         }
-        return max_dimension - std::exchange(allocations_left, -1);
+        return test::heap::count() - before;
     };
     assert_at_most(allocations(65536), 1.2 * allocations(1024));
 }
 
 }  // namespace
-
-[[gnu::noinline]] void* operator new(std::size_t bytes) {
-    const bool refused = allocations_left >= 0 && allocations_left-- == 0;
-    void* memory = refused ? nullptr : std::malloc(std::max<std::size_t>(bytes, 1));
-    if (memory == nullptr) throw std::bad_alloc();
-    return memory;
-}
-[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void* memory, std::size_t /*bytes*/) noexcept { std::free(memory); }
 
 int main() {
     const CMUnitTest tests[] = {for_both_scalars(updates_keep_the_promise),
@@ -259,7 +218,6 @@ int main() {
                                 for_both_scalars(undoing_an_update_restores_the_ranks),
                                 for_both_scalars(block_relative_control_holds_for_each_block),
                                 for_both_scalars(noise_blocks_get_no_rank),
-                                cmocka_unit_test(failed_allocations_change_nothing),
                                 cmocka_unit_test(local_work_does_not_grow_with_the_matrix)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -1,0 +1,59 @@
+// Work that goes through OpenBLAS, from many threads at once. It runs with each of OpenBLAS's builds; the
+// argument says which one should be loaded.
+#include <cblas.h>
+
+#include <latch>
+#include <thread>
+
+#include "tests/support/factors.hpp"
+
+using namespace test;
+
+namespace {
+
+constexpr double tolerance = 1e-10;
+
+/// Recompression takes the SVD, and complex factors take potrf and trsm.
+template <class T>
+void check(Index n, int host_threads) {
+    Generator generator(1);
+    const Points points = Points::uneven(n, 3, generator);
+    const Options settings = options(tolerance, 24);
+    assert_ok(h2_options_set_threads(settings, host_threads > 4 ? 1 : 2));
+    const Tree tree = points.tree(settings);
+    const Dense<T> a = covariance<T>(points, points, 1), b = Dense<T>::random(n, 2, generator);
+    const Matrix shared = from_dense(a, tree, tree, H2_HERMITIAN, settings);
+
+    std::vector<Dense<T>> solutions(host_threads, b);
+    std::latch start(host_threads);
+    const auto solve = [&](int k) {
+        Matrix own;
+        Factor f;
+        start.arrive_and_wait();
+        if (h2_matrix_copy(shared, own.out()) == H2_OK && h2_recompress(own, settings) == H2_OK &&
+            (k % 2 == 0 ? h2_cholesky : h2_lu)(own, settings, f.out()) == H2_OK)
+            TWIN(h2_solve)(f, H2_NO_TRANSPOSE, 2, solutions[k].data(), n);
+    };
+    std::vector<std::jthread> threads;
+    threads.reserve(host_threads);
+    for (int k = 0; k < host_threads; ++k) threads.emplace_back(solve, k);
+    threads.clear();
+    const double norm = a.norm();
+    for (const Dense<T>& x : solutions) assert_at_most((a * x - b).norm(), 30 * tolerance * norm * x.norm());
+}
+
+template <class T>
+void a_few_threads_get_the_dense_solution(void** /*state*/) {
+    check<T>(500, 4);
+}
+
+void more_threads_than_openblas_has_buffers(void** /*state*/) { check<Complex>(120, 160); }
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    if (argc > 1 && openblas_get_parallel() != std::atoi(argv[1])) return 1;
+    const CMUnitTest tests[] = {for_both_scalars(a_few_threads_get_the_dense_solution),
+                                cmocka_unit_test(more_threads_than_openblas_has_buffers)};
+    return cmocka_run_group_tests(tests, nullptr, nullptr);
+}

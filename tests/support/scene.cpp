@@ -1,0 +1,173 @@
+#include "tests/support/scene.hpp"
+
+#include <numeric>
+
+namespace test {
+namespace {
+
+std::vector<double> waves(Index count) {
+    std::vector<double> x(count);
+    for (Index i = 0; i < count; ++i) x[i] = std::cos(0.01 * static_cast<double>(i));
+    return x;
+}
+
+}  // namespace
+
+std::vector<double> Work::fingerprint() const {
+    std::vector<double> all = x;
+    const Index n = std::ssize(x) / 2;
+    static thread_local std::vector<double> probe;
+    if (std::ssize(probe) != n) probe = waves(n);
+    const auto append = [&] { return &*all.insert(all.end(), probe.begin(), probe.end()); };
+    for (const Matrix* a : {&z, &sparse_z, &matrix})
+        if (*a != nullptr) assert_ok(h2_apply(*a, H2_NO_TRANSPOSE, 1, 1, probe.data(), n, 0, append(), n));
+    if (factor != nullptr) assert_ok(h2_solve(factor, H2_NO_TRANSPOSE, 1, append(), n));
+    if (tree != nullptr) {
+        std::vector<Index> order(n);
+        assert_ok(h2_tree_order(tree, order.data(), nullptr));
+        all.insert(all.end(), order.begin(), order.end());
+    }
+    return all;
+}
+
+Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t threads)
+    : points_(grid(width, height)),
+      n_(points_.n),
+      indices_(n_ / 3),
+      b_(waves(2 * n_)),
+      settings_(with_callbacks(accumulated.at(1e-6), leaf_size, threads)),
+      eager_(with_callbacks(as_published.at(1e-6), leaf_size, threads)),
+      tree_(points_.tree(settings_)) {
+    std::iota(indices_.begin(), indices_.end(), n_ / 4);
+    for (Index i = 0; i < n_; ++i) {
+        for (const Index j : {i - width, i - 1, i, i + 1, i + width})
+            if (j >= 0 && j < n_ && points_.distance(i, points_, j) <= 1)
+                columns_.push_back(j), values_.push_back(i == j ? 5 : -1);
+        row_start_.push_back(std::ssize(columns_));
+    }
+    const auto length = static_cast<double>(width) / 8;
+    assert_ok(h2_matrix_from_kernel(tree_, tree_, H2_KERNEL_GAUSSIAN, length, 50, settings_, kernel_.out()));
+    assert_ok(h2_tree_from_graph(n_, row_start_.data(), columns_.data(), 2, points_.x.data(), settings_,
+                                 graph_tree_.out()));
+    assert_ok(h2_matrix_from_csr(graph_tree_, n_, row_start_.data(), columns_.data(), values_.data(),
+                                 H2_SYMMETRIC, settings_, sparse_.out()));
+    assert_ok(h2_cholesky(kernel_, settings_, cholesky_.out()));
+    assert_ok(h2_lu(sparse_, settings_, lu_.out()));
+    assert_ok(h2_matrix_save(kernel_, matrix_file_.c_str()));
+    assert_ok(h2_factor_save(lu_, factor_file_.c_str()));
+}
+
+Options Scene::with_callbacks(Options settings, std::int32_t leaf_size, std::int32_t threads) {
+    const h2_progress_fn progress = [](void* calls, const char* /*phase*/, double /*fraction*/) {
+        return static_cast<Calls*>(calls)->answer();
+    };
+    assert_ok(h2_options_set_leaf_size(settings, leaf_size));
+    assert_ok(h2_options_set_threads(settings, threads));
+    assert_ok(h2_options_set_progress(settings, progress, &progress_calls));
+    assert_ok(h2_options_set_concurrent_callbacks(settings, 1));
+    return settings;
+}
+
+Work Scene::start() const {
+    Work work{{}, {}, b_, {}, {}, {}};
+    assert_ok(h2_matrix_copy(kernel_, work.z.out()));
+    assert_ok(h2_matrix_copy(sparse_, work.sparse_z.out()));
+    return work;
+}
+
+std::vector<Operation> Scene::operations() const {
+    std::vector<Operation> all;
+    for (const auto& group : {constructions(), arithmetic(settings_), changes(), on_vectors()})
+        all.insert(all.end(), group.begin(), group.end());
+    return all;
+}
+
+std::vector<Operation> Scene::eager_operations() const { return arithmetic(eager_); }
+
+// clang-format off
+#define OPERATION(name, ...) Operation{name, [=, this]([[maybe_unused]] Work& w) { return __VA_ARGS__; }}
+// clang-format on
+
+std::vector<Operation> Scene::constructions() const {
+    const h2_entries_fn entries = [](void* user, Index m, const Index* rows, Index n, const Index* columns,
+                                     double* block, Index ld) {
+        const Scene& scene = *static_cast<const Scene*>(user);
+        for (Index j = 0; j < n; ++j)
+            for (Index i = 0; i < m; ++i)
+                block[i + j * ld] = 1 / (3 + scene.points_.distance(rows[i], scene.points_, columns[j]));
+        return scene.entry_calls.answer();
+    };
+    const Index *starts = row_start_.data(), *columns = columns_.data();
+    const double* points = points_.x.data();
+    void* const self = const_cast<Scene*>(this);
+    return {OPERATION("tree from points", h2_tree_from_points(n_, 2, points, settings_, w.tree.out())),
+            OPERATION("tree from a mesh",
+                      h2_tree_from_graph(n_, starts, columns, 2, points, settings_, w.tree.out())),
+            OPERATION("trees of a matrix", h2_matrix_trees(kernel_, w.tree.out(), nullptr)),
+            OPERATION("from CSR", h2_matrix_from_csr(nullptr, n_, starts, columns, values_.data(),
+                                                     H2_SYMMETRIC, settings_, w.matrix.out())),
+            OPERATION("from entries", h2_matrix_from_entries(tree_, tree_, entries, self, H2_GENERAL,
+                                                             settings_, w.matrix.out())),
+            OPERATION("from a kernel", h2_matrix_from_kernel(tree_, tree_, H2_KERNEL_MATERN32, 3, 1,
+                                                             settings_, w.matrix.out())),
+            OPERATION("zero", h2_matrix_zero(tree_, tree_, settings_, w.matrix.out())),
+            OPERATION("copy", h2_matrix_copy(kernel_, w.matrix.out())),
+            OPERATION("save a matrix", h2_matrix_save(kernel_, matrix_file_.c_str())),
+            OPERATION("save a factor", h2_factor_save(lu_, factor_file_.c_str())),
+            OPERATION("load a matrix", h2_matrix_load(matrix_file_.c_str(), w.matrix.out())),
+            OPERATION("load a factor", h2_factor_load(factor_file_.c_str(), w.factor.out()))};
+}
+
+std::vector<Operation> Scene::arithmetic(const h2_options_t* settings) const {
+    return {OPERATION("Cholesky", h2_cholesky(kernel_, settings, w.factor.out())),
+            OPERATION("sparse Cholesky", h2_cholesky(sparse_, settings, w.factor.out())),
+            OPERATION("LU", h2_lu(kernel_, settings, w.factor.out())),
+            OPERATION("sparse LU", h2_lu(sparse_, settings, w.factor.out())),
+            OPERATION("product", h2_multiply(0.01, H2_NO_TRANSPOSE, w.z, H2_ADJOINT, kernel_, w.z, settings)),
+            OPERATION("sparse product",
+                      h2_multiply(1, H2_ADJOINT, sparse_, H2_ADJOINT, sparse_, w.sparse_z, settings)),
+            OPERATION("substitution",
+                      h2_solve_matrix(cholesky_, H2_LEFT, H2_LOWER, H2_NO_TRANSPOSE, w.z, settings)),
+            OPERATION("inverse", h2_inverse(sparse_, settings, w.matrix.out()))};
+}
+
+std::vector<Operation> Scene::changes() const {
+    const Index m = std::ssize(indices_), *some = indices_.data();
+    const double* b = b_.data();
+    return {
+        OPERATION("local update", h2_update(w.z, m, some, m, some, 2, b, n_, b, n_, settings_)),
+        OPERATION("update that ends symmetry", h2_update(w.z, m, some, n_, nullptr, 1, b, n_, b, n_, eager_)),
+        OPERATION("sparse update", h2_update(w.sparse_z, m, some, m, some, 2, b, n_, b, n_, settings_)),
+        OPERATION("recompression", h2_recompress(w.z, settings_)),
+        OPERATION("scale", h2_matrix_scale(w.z, 3)),
+        OPERATION("sum", h2_matrix_add(w.z, 2, H2_ADJOINT, kernel_, settings_)),
+        OPERATION("sparse sum", h2_matrix_add(w.sparse_z, 2, H2_ADJOINT, sparse_, settings_)),
+        OPERATION("add a diagonal", h2_matrix_add_diagonal(w.z, 1, b)),
+        OPERATION("add a diagonal to a sparse matrix", h2_matrix_add_diagonal(w.sparse_z, 1, b))};
+}
+
+std::vector<Operation> Scene::on_vectors() const {
+    const double* b = b_.data();
+    const Index* some = indices_.data();
+    const auto count_blocks = [](auto call, double& result, auto... arguments) {
+        Index count = 0;
+        const h2_status_t status = call(arguments..., 0, nullptr, &count);
+        if (status == H2_OK) result = static_cast<double>(count);
+        return status;
+    };
+    return {OPERATION("apply", h2_apply(kernel_, H2_ADJOINT, 2, 1, b, n_, 1, w.x.data(), n_)),
+            OPERATION("sparse apply", h2_apply(sparse_, H2_ADJOINT, 2, 1, b, n_, 1, w.x.data(), n_)),
+            OPERATION("solve", h2_solve(lu_, H2_NO_TRANSPOSE, 2, w.x.data(), n_)),
+            OPERATION("solve a part", h2_solve_part(cholesky_, H2_UPPER, H2_NO_TRANSPOSE, 1, w.x.data(), n_)),
+            OPERATION("apply a part", h2_apply_part(cholesky_, H2_LOWER, H2_NO_TRANSPOSE, 2, w.x.data(), n_)),
+            OPERATION("CG", h2_cg(kernel_, cholesky_, b, w.x.data(), 1e-10, 20, nullptr, nullptr)),
+            OPERATION("GMRES", h2_gmres(sparse_, lu_, b, w.x.data(), 1e-10, 20, nullptr, nullptr)),
+            OPERATION("factor error", h2_factor_error(cholesky_, kernel_, w.x.data())),
+            OPERATION("norm", h2_matrix_norm(kernel_, w.x.data())),
+            OPERATION("diagonal", h2_matrix_diagonal(kernel_, w.x.data())),
+            OPERATION("entries", h2_matrix_entries(kernel_, n_, nullptr, 2, some, w.x.data(), n_, settings_)),
+            OPERATION("blocks of a matrix", count_blocks(h2_matrix_blocks, w.x[0], +kernel_)),
+            OPERATION("blocks of a factor", count_blocks(h2_factor_blocks, w.x[0], +lu_, H2_UPPER))};
+}
+
+}  // namespace test

@@ -1,0 +1,66 @@
+// Every operation of the interface, on one set of inputs. Tests run them all under adverse conditions.
+#pragma once
+
+#include <atomic>
+#include <functional>
+
+#include "tests/support/files.hpp"
+
+#include "tests/support/factors.hpp"
+
+namespace test {
+
+/// All that an operation may change or make.
+struct Work {
+    Matrix z, sparse_z;     ///< copies of the scene's matrices
+    std::vector<double> x;  ///< two columns
+    Tree tree;
+    Matrix matrix;
+    Factor factor;
+
+    /// Numbers that depend on all of it.
+    std::vector<double> fingerprint() const;
+};
+
+struct Operation {
+    const char* name;
+    std::function<h2_status_t(Work&)> run;
+};
+
+/// A kernel matrix and a sparse one on a grid, with their factors. Operations only read it.
+class Scene {
+public:
+    Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t threads);
+
+    Work start() const;
+    std::vector<Operation> operations() const;
+    /// Those by the paper's schedule.
+    std::vector<Operation> eager_operations() const;
+
+    /// The calls of each callback so far. That with the number `failing` returns nonzero.
+    struct Calls {
+        std::atomic<Index> count = 0, failing = -1;
+        std::int32_t answer() { return count++ == failing ? 7 : 0; }
+    };
+    mutable Calls entry_calls, progress_calls;
+
+private:
+    Options with_callbacks(Options settings, std::int32_t leaf_size, std::int32_t threads);
+    std::vector<Operation> constructions() const;
+    std::vector<Operation> arithmetic(const h2_options_t* settings) const;
+    std::vector<Operation> changes() const;
+    std::vector<Operation> on_vectors() const;
+
+    Points points_;
+    Index n_;
+    std::vector<Index> row_start_{0}, columns_, indices_;
+    std::vector<double> values_, b_;
+    Options settings_, eager_;
+    Tree tree_, graph_tree_;
+    Matrix kernel_, sparse_;
+    Factor cholesky_, lu_;
+    Folder folder_;
+    std::string matrix_file_ = folder_ / "a.h2", factor_file_ = folder_ / "f.h2";
+};
+
+}  // namespace test
