@@ -1,7 +1,6 @@
 #include "algebra/attempt.hpp"
 
 #include "algebra/eager/eager.hpp"
-#include "krylov/norm.hpp"
 #include "update/block_source.hpp"
 #include "update/recompress.hpp"
 #include "update/sparse_source.hpp"
@@ -87,47 +86,13 @@ Attempt<T> attempt(const AnyMatrix<T>& a, const Scales& scales, Method method, d
     return {{partition, std::move(triangles)}, result.pivots};
 }
 
-template <class T>
-bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& result, double tau) {
-    constexpr int most_steps = 12;
-    // Compression leaves only those null vectors that have a few entries, and their pivots stay near tau.
-    const bool compressed = a.blocks() != nullptr && a.blocks()->tolerance >= tau / 2;
-    if (result.pivots.least.value > (compressed ? 100 * tau : 30 * std::sqrt(tau))) return false;
-    const LinearMap<T> scaled = scaled_map(as_map(a), scales);
-    const LinearMap<T> inverse = in_place_map<T>(a.rows(), [&](View<T> x, bool adjoint) {
-        result.factor.triangle(adjoint ? Part::upper : Part::lower).l.solve(x, false);
-        result.factor.triangle(adjoint ? Part::lower : Part::upper).l.solve(x, true);
-    });
-    // The rounding of the factor disturbs x, and its left partner u. But uᴴ A x feels that only in second
-    // order.
-    const auto vanishes = [&](ConstView<T> x, ConstView<T> image) {
-        const Vectors<T> u = inverse.apply(x, true);
-        return std::abs(dot(u, image)) / norm(u) <= 4 * epsilon * estimate_norm(scaled, 2);
-    };
-    Random random;
-    Vectors<T> x = inverse(random_matrix<T>(a.rows(), 1, random));
-    for (int step = 0; step < most_steps; ++step) {
-        const double size = norm(x);
-        if (!is_finite(size)) return true;
-        scale(x, 1 / size);
-        const Vectors<T> y = scaled(x);
-        if (norm(y) < 1e-7 && vanishes(x, y)) return true;
-        add(x, -1, inverse(y));
-        if (norm(x) < 0.1) return false;
-    }
-    return false;
-}
-
 void require_square(const Partition& partition) {
     require(partition.rows().size() == partition.cols().size(), "a is ", partition.rows().size(), " x ",
             partition.cols().size(), "; it must be square");
     require(partition.is_square(), "the row and column trees of a differ; build it with one tree for both");
 }
 
-#define H2_INSTANTIATE(T)                                                                            \
-    template Attempt<T> attempt(const AnyMatrix<T>&, const Scales&, Method, double, const Options&); \
-    template bool is_singular(const AnyMatrix<T>&, const Scales&, const Attempt<T>&, double);
-H2_INSTANTIATE(double)
-H2_INSTANTIATE(Complex)
+template Attempt<double> attempt(const AnyMatrix<double>&, const Scales&, Method, double, const Options&);
+template Attempt<Complex> attempt(const AnyMatrix<Complex>&, const Scales&, Method, double, const Options&);
 
 }  // namespace h2

@@ -33,12 +33,6 @@ LinearMap<T> scaled_map(const LinearMap<T>& a, const Scales& scales) {
     return diagonal_map<T>(scales[row_side]) * a * diagonal_map<T>(scales[col_side]);
 }
 
-/// Truncation turns the zero pivot of a singular matrix into a small one of either sign. After a small pivot,
-/// this looks for a vector that A takes to rounding error, as a fixed point of I − F⁻¹ A. A sound factor
-/// costs it two solves.
-template <class T>
-bool is_singular(const AnyMatrix<T>& a, const Scales& scales, const Attempt<T>& result, double tau);
-
 /// The user's index of a position, for messages.
 inline Index user_index(const Partition& partition, Index position, const Options& options) {
     return partition.rows().order[position] + options.index_base;

@@ -16,7 +16,7 @@ BlockColumn<T>::BlockColumn(const Unknown<T>& x, std::unique_ptr<Tile<T>>& root)
 /// Fewer blocks do not repay the fork, and the way of their entries from one core's cache to another's.
 template <class T>
 bool BlockColumn<T>::worth_sharing() const {
-    constexpr Index least_blocks = 30;
+    constexpr Index least_blocks = 16;
     return x_.threaded && length(panel_) >= least_blocks;
 }
 

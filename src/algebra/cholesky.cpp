@@ -1,7 +1,7 @@
 #include <numeric>
 
-#include "algebra/attempt.hpp"
 #include "algebra/factorize.hpp"
+#include "algebra/singular.hpp"
 #include "dense/triangular.hpp"
 #include "krylov/norm.hpp"
 #include "matrix/entries.hpp"

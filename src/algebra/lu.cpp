@@ -1,5 +1,5 @@
-#include "algebra/attempt.hpp"
 #include "algebra/factorize.hpp"
+#include "algebra/singular.hpp"
 #include "krylov/norm.hpp"
 
 namespace h2 {

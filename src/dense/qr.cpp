@@ -154,6 +154,51 @@ bool is_held(ConstView<T> c, ConstView<T> coefficients, double tau) {
     return in_range(total) && tau * tau > trusted * total && total - abs2(norm(coefficients)) <= tau * tau;
 }
 
+/// Calls `factor` on a copy of C whose columns have norm 1.
+template <class T, class Factor>
+QR<T> with_balanced_columns(ConstView<T> c, const Factor& factor) {
+    const Matrix<T> balanced(c);
+    List<double> units(c.cols()), inverses(c.cols());
+    squared_column_norms<T>(balanced, units.data());
+    for (Index j = 0; j < c.cols(); ++j) {
+        units[j] = in_range(units[j]) ? std::sqrt(units[j]) : norm(balanced.col_range(j, 1));
+        inverses[j] = units[j] > std::numeric_limits<double>::min() ? 1 / units[j] : 1;
+    }
+    scale_rows(adj(balanced), inverses.data());
+    QR<T> f = factor(balanced);
+    scale_rows(adj(f.r), units.data());
+    return f;
+}
+
+/// Householder's QR of a contiguous A, which it destroys. Each step reflects the column of the largest entry
+/// onto that entry's row, so a large row is never added to a small one.
+template <class T>
+QR<T> completely_pivoted_qr(View<T> a) {
+    const Index m = a.rows(), most = std::min(m, a.cols());
+    const Matrix<T> u(m, most), r(most, a.cols()), q = Matrix<T>::zero(m, most);
+    const auto reflect = [&](Index k, View<T> x) {
+        add_product(x, -2, u.col_range(k, 1), product(adj(u.col_range(k, 1)), x));
+    };
+    Index rank = 0;
+    for (; rank < most; ++rank) {
+        const T* pivot =
+            std::max_element(a.data(), a.data() + a.size(), [](T x, T y) { return abs2(x) < abs2(y); });
+        if (!(abs2(*pivot) > 0)) break;
+        const Index i = (pivot - a.data()) % m, j = (pivot - a.data()) / m;
+        const View<T> u_k = u.col_range(rank, 1);
+        copy(a.col_range(j, 1), u_k);
+        u_k(i, 0) *= 1 + norm(u_k) / std::abs(*pivot);
+        scale(u_k, 1 / norm(u_k));
+        reflect(rank, a);
+        copy(a.row_range(i, 1), r.row_range(rank, 1));
+        scale(a.row_range(i, 1), 0);
+        scale(a.col_range(j, 1), 0);
+        q(i, rank) = 1;
+    }
+    for (Index k = rank - 1; k >= 0; --k) reflect(k, q.col_range(k, rank - k));
+    return {Matrix<T>(q.col_range(0, rank)), Matrix<T>(r.row_range(0, rank))};
+}
+
 }  // namespace
 
 template <class T>
@@ -179,17 +224,12 @@ QR<T> extended_range(ConstView<T> q, ConstView<T> c, double tau) {
 
 template <class T>
 QR<T> qr(ConstView<T> c) {
-    const Matrix<T> balanced(c);
-    List<double> units(c.cols()), inverses(c.cols());
-    squared_column_norms<T>(balanced, units.data());
-    for (Index j = 0; j < c.cols(); ++j) {
-        units[j] = in_range(units[j]) ? std::sqrt(units[j]) : norm(balanced.col_range(j, 1));
-        inverses[j] = units[j] > std::numeric_limits<double>::min() ? 1 / units[j] : 1;
-    }
-    scale_rows(adj(balanced), inverses.data());
-    QR<T> f = truncated_qr(balanced, 0);
-    scale_rows(adj(f.r), units.data());
-    return f;
+    return with_balanced_columns<T>(c, [](View<T> balanced) { return truncated_qr<T>(balanced, 0); });
+}
+
+template <class T>
+QR<T> graded_qr(ConstView<T> c) {
+    return with_balanced_columns<T>(c, completely_pivoted_qr<T>);
 }
 
 template <class T>
@@ -214,6 +254,7 @@ double spectral_norm(ConstView<T> c) {
     template Matrix<T> condense(ConstView<T>, double);                 \
     template QR<T> extended_range(ConstView<T>, ConstView<T>, double); \
     template QR<T> qr(ConstView<T>);                                   \
+    template QR<T> graded_qr(ConstView<T>);                            \
     template QR<T> truncated_svd(ConstView<T>, double);                \
     template double spectral_norm(ConstView<T>);
 H2_INSTANTIATE(double)

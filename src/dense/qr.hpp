@@ -41,6 +41,10 @@ Matrix<T> extend_range(Matrix<T>& q, ConstView<T> c, double tau) {
 template <class T>
 QR<T> qr(ConstView<T> c);
 
+/// The same with the error small in each row too, however the rows are scaled. It is several times slower.
+template <class T>
+QR<T> graded_qr(ConstView<T> c);
+
 /// The SVD of C, cut where ‖C − Q R‖_F ≤ tau: Q holds the left singular vectors and R = Qᴴ C.
 /// It finds the smallest rank, at several times the cost of truncated_qr().
 template <class T>

@@ -35,6 +35,20 @@ void Team::Strand::pause() {
     profile = {profile.work + seconds, profile.span + seconds};
 }
 
+std::exception_ptr Team::Strand::run(Task task, const void* closure, Index i) noexcept {
+    Strand* const outer = std::exchange(current, this);
+    std::exception_ptr failure;
+    resume();
+    try {
+        task(closure, i);
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    pause();
+    current = outer;
+    return failure;
+}
+
 Team::Team() : outer_(std::exchange(current, &root_)) {}
 
 Team::~Team() {
@@ -132,16 +146,8 @@ private:
 
     void run(Index i) noexcept {
         Strand strand{&team_};
-        Strand* const outer = std::exchange(current, &strand);
-        strand.resume();
-        try {
-            task_(closure_, i);
-        } catch (...) {
-            outcomes_[i].failure = std::current_exception();
-        }
-        strand.pause();
+        outcomes_[i].failure = strand.run(task_, closure_, i);
         outcomes_[i].profile = strand.profile;
-        current = outer;
     }
 
     Team& team_;
@@ -158,6 +164,45 @@ void Team::fork_join(Index count, Task task, const void* closure) {
     strand.team->awake_ ? fork.run() : fork.run_outermost();
     strand.resume();
     fork.join(strand.profile);
+}
+
+void Background::post(Team::Task job, const void* closure, Index i) {
+    require_room_for_tasks(1);
+    Team::Strand& strand = *Team::current;
+    Team* const team = strand.team;
+    strand.pause();
+    const double now = strand.profile.span;
+    ++posted_;
+#pragma omp task depend(inout : *this) firstprivate(team, now, job, closure, i)
+    run(*team, now, job, closure, i);
+    strand.resume();
+}
+
+void Background::run(Team& team, double earliest, Team::Task job, const void* closure, Index i) noexcept {
+    Team::Strand strand{&team, {profile_.work, std::max(profile_.span, earliest)}};
+    if (!failed_) failure_ = strand.run(job, closure, i);
+    if (failure_) failed_ = true;
+    profile_ = strand.profile;
+    ++finished_;
+}
+
+Index Background::finished() const {
+    const Index count = finished_;
+    if (failed_) std::rethrow_exception(failure_);
+    return count;
+}
+
+void Background::wait() {
+    if (posted_ == 0) return;
+    Team::Strand& strand = *Team::current;
+    strand.pause();
+    if (finished_ < posted_) {
+#pragma omp taskwait depend(inout : *this)
+    }
+    finished();
+    strand.profile = {strand.profile.work + profile_.work, std::max(strand.profile.span, profile_.span)};
+    profile_ = {};
+    strand.resume();
 }
 
 }  // namespace h2

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <exception>
 #include <optional>
 
 #include "support/types.hpp"
@@ -55,8 +56,11 @@ private:
 
         void resume();
         void pause();
+        /// Returns what the task has thrown.
+        std::exception_ptr run(Task task, const void* closure, Index i) noexcept;
     };
     class Fork;
+    friend class Background;
 
     static constinit thread_local Strand* current;
 
@@ -65,6 +69,25 @@ private:
     bool measured_ = false, awake_ = false;
     Strand root_{this};
     Strand* outer_;  ///< A callback may call the library again.
+};
+
+/// Jobs that run one after another, beside the task that posts them. That task must lie within a fork, whose
+/// join waits for them, and all that they use must live until then.
+class Background {
+public:
+    void post(Team::Task job, const void* closure, Index i);
+    /// How many jobs have ended. Passes on the exception of one that has failed; later ones are then skipped.
+    Index finished() const;
+    void wait();
+
+private:
+    void run(Team& team, double earliest, Team::Task job, const void* closure, Index i) noexcept;
+
+    Index posted_ = 0;
+    std::atomic<Index> finished_ = 0;
+    std::atomic<bool> failed_ = false;
+    std::exception_ptr failure_;
+    Profile profile_;  ///< Its span counts from the start of the posting task.
 };
 
 /// Runs task(0) … task(count − 1), at the same time if the team has threads for it and `worthwhile` is set.

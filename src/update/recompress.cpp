@@ -51,10 +51,18 @@ void keep(const Cluster& t, QR<T> f, Rebased<T>& q) {
     q.change[t.id] = std::move(f.r);
 }
 
+/// Whether the rounding errors of the large rows would harm the small ones.
+bool is_graded(const double* scale, Index n) {
+    if (scale == nullptr || n == 0) return false;
+    const auto [least, most] = std::minmax_element(scale, scale + n);
+    return *most > 1e3 * *least;
+}
+
 template <class T>
-void orthonormalize_below(const Cluster& t, const ClusterBasis<T>& v, const double* scale, Rebased<T>& q) {
-    fork_sons(t, [&](int i) { orthonormalize_below(t.part(i), v, scale, q); });
-    if (v.rank(t) > 0) keep(t, qr<T>(projected(t, v, scale, q)), q);
+void orthonormalize_below(const Cluster& t, const ClusterBasis<T>& v, const double* scale, bool graded,
+                          Rebased<T>& q) {
+    fork_sons(t, [&](int i) { orthonormalize_below(t.part(i), v, scale, graded, q); });
+    if (v.rank(t) > 0) keep(t, (graded ? graded_qr<T> : qr<T>)(projected(t, v, scale, q)), q);
 }
 
 /// Truncates the basis of one side in one depth-first pass: weights on the way down, bases on the way up.
@@ -140,7 +148,7 @@ void scale_dense(Block<T>& b, const Scaling& scaling) noexcept {
 template <class T>
 Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, const double* scale) {
     Rebased<T> q = of_rank_zero<T>(tree);
-    orthonormalize_below(tree.root(), v, scale, q);
+    orthonormalize_below(tree.root(), v, scale, is_graded(scale, tree.size()), q);
     return q;
 }
 

@@ -129,7 +129,8 @@ void pure_neumann_conditions_are_refused(void** /*state*/) {
     Dense<double> half = diffusion(
         p, [](Index i, Index j) { return (i < 600) == (j < 600); }, 0);
     half(0, 0) += 1;
-    for (const Dense<double>& a : {whole, half})
+    const Dense<double> in_units = Awkward{"", whole, 0, mixed_units(p.n, 10)}.dense();
+    for (const Dense<double>& a : {whole, half, in_units})
         for (const Points* coordinates : {&p, static_cast<const Points*>(nullptr)}) {
             const Matrix matrix = sparse(a, coordinates, H2_SYMMETRIC, options(1e-6, 6)).matrix;
             for (const double tolerance : tolerances) {
@@ -142,6 +143,27 @@ void pure_neumann_conditions_are_refused(void** /*state*/) {
         }
 }
 
+/// So loose a factor of so large a matrix shows nothing of the null space.
+void a_large_floating_mesh_is_refused(void** /*state*/) {
+    constexpr Index side = 300;
+    for (const double drift : {0.0, 0.3}) {
+        Csr<double> csr;  // Its columns sum to zero.
+        for (Index i = 0; i < side * side; ++i, csr.end_row())
+            for (const Index j : {i - side, i - 1, i + 1, i + side})
+                if (j >= 0 && j < side * side && (j / side == i / side || j % side == i % side)) {
+                    csr.add(j, -1 - (i < j ? drift : 0));
+                    csr.add(i, 1 + (j < i ? drift : 0));
+                }
+        const Matrix a = csr.matrix(nullptr, drift == 0 ? H2_SYMMETRIC : H2_GENERAL, nullptr);
+        for (const double tolerance : {1e-2, 1e-4, 1e-6}) {
+            Factor f;
+            assert_fails(h2_lu(a, options(tolerance), f.out()), H2_ERR_SINGULAR, "singular");
+            if (drift == 0)
+                assert_fails(h2_cholesky(a, options(tolerance), f.out()), H2_ERR_NOT_POSITIVE, "row");
+        }
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -151,6 +173,7 @@ int main() {
                                 cmocka_unit_test(coordinates_need_not_match_the_graph),
                                 cmocka_unit_test(any_units),
                                 cmocka_unit_test(coefficients_may_jump),
-                                cmocka_unit_test(pure_neumann_conditions_are_refused)};
+                                cmocka_unit_test(pure_neumann_conditions_are_refused),
+                                cmocka_unit_test(a_large_floating_mesh_is_refused)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

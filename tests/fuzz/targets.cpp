@@ -48,11 +48,10 @@ void use(h2_matrix_t* a) {
            "a matrix that can be inspected");
     const std::vector<double> x(2 * std::max(m, n), 1.0);
     std::vector<double> y(x.size());
-    demand((scalar == H2_REAL
-                ? h2_apply(a, H2_ADJOINT, 1, 1, x.data(), m, 0, y.data(), n)
-                : h2_apply_z(a, H2_ADJOINT, 1, x.data(), x.data(), m, x.data(), y.data(), n)) == H2_OK ||
-               m + n == 0,
-           "a product");
+    const h2_status_t status =
+        scalar == H2_REAL ? h2_apply(a, H2_ADJOINT, 1, 1, x.data(), m, 0, y.data(), n)
+                          : h2_apply_z(a, H2_ADJOINT, 1, x.data(), x.data(), m, x.data(), y.data(), n);
+    demand(status == H2_OK || status == H2_ERR_NOT_FINITE || m + n == 0, "a product, or its overflow");
     attempt<h2_factor_t>(h2_lu, a, nullptr);
     (void)h2_recompress(a, nullptr);
 }

@@ -142,6 +142,23 @@ void qr_keeps_small_columns(void** /*state*/) {
     assert_at_most(distance<T>(product(f.q, f.r).col_range(2, 2), c.col_range(2, 2)), 1e-54, "small column");
 }
 
+template <class T>
+void graded_qr_keeps_small_rows(void** /*state*/) {
+    Random random;
+    for (const Index cols : {5, 12, 20}) {
+        const Matrix<T> level = random_matrix<T>(12, cols, random), c = level.clone();
+        std::vector<double> units(12), inverses(12);
+        for (Index i = 0; i < 12; ++i) inverses[i] = 1 / (units[i] = std::pow(1e-9, i * 5 % 12));
+        scale_rows(c, units.data());
+        const QR<T> f = graded_qr(c);
+        const Matrix<T> back = product(f.q, f.r);
+        scale_rows(back, inverses.data());
+        assert_at_most(distance(back, level), 1e-13, cols, " columns");
+        assert_at_most(distance(product(adj(f.q), f.q), Matrix<T>::identity(f.rank())), 1e-14, cols,
+                       " columns");
+    }
+}
+
 /// Without kernels the plain steps run, so this sets the two against each other.
 void pivots_agree_with_the_plain_steps(void** /*state*/) {
     Random random;
@@ -180,6 +197,7 @@ int main() {
         for_both_scalars(truncations_meet_their_threshold),
         for_both_scalars(extension_keeps_the_old_columns),
         for_both_scalars(qr_keeps_small_columns),
+        for_both_scalars(graded_qr_keeps_small_rows),
         cmocka_unit_test(pivots_agree_with_the_plain_steps),
         for_both_scalars(rows_are_scaled),
     };

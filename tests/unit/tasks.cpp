@@ -60,6 +60,32 @@ void the_first_failure_is_passed_on(void** /*state*/) {
     assert_string_equal(message.c_str(), "task 5");
 }
 
+void background_jobs_run_in_order_until_one_fails(void** /*state*/) {
+    const Team team;
+    Team::choose(3);
+    Background background;
+    std::vector<Index> done;
+    const auto job = [](const void* list, Index i) {
+        require(i != 150, "job ", i);
+        static_cast<std::vector<Index>*>(const_cast<void*>(list))->push_back(i);
+    };
+    Index finished = 0;
+    std::string message;
+    try {
+        with_threads([&] {
+            for (Index i = 0; i < 200; ++i) {
+                background.post(job, &done, i);
+                if (i == 99) background.wait(), finished = background.finished();
+            }
+            background.wait();
+        });
+    } catch (const Error& error) {
+        message = error.what();
+    }
+    assert_string_equal(message.c_str(), "job 150");
+    assert_true(finished == 100 && done.size() == 150 && std::ranges::is_sorted(done));
+}
+
 }  // namespace
 
 int main() {
@@ -67,6 +93,7 @@ int main() {
         cmocka_unit_test(nested_forks_run_every_task_once),
         cmocka_unit_test(two_threads_run_at_once_and_know_the_caller),
         cmocka_unit_test(the_first_failure_is_passed_on),
+        cmocka_unit_test(background_jobs_run_in_order_until_one_fails),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -1,4 +1,5 @@
 // The paper's LR factorization, and Cholesky as its case R = Lᴴ.
+#include "algebra/diagonal_leaves.hpp"
 #include "algebra/eager/eager.hpp"
 #include "algebra/eager/recursions.hpp"
 #include "update/magnitude.hpp"
@@ -10,7 +11,7 @@ namespace {
 template <class T>
 struct Factorization {
     bool hermitian;
-    double floor;
+    double tau;
     Progress progress;
     std::vector<std::int32_t> pivots;
     PivotRange range;
@@ -37,17 +38,14 @@ struct Factorization {
     }
 
     void leaf(const Cluster& t, View<T> a, View<T> l, View<T> uh) {
-        if (hermitian) {
-            const Index done = h2::cholesky(a, smallest_pivot);
-            if (done < t.size) throw Breakdown({t.begin + done, std::real(a(done, done))});
-            for (Index j = 0; j < t.size; ++j) range.include({t.begin + j, abs2(a(j, j))});
-        } else {
-            h2::lu(a, pivots.data() + t.begin, floor);
-            copy<T>(Pivoted<T>{adj(a)}.expanded(), uh);
-            for (Index j = 0; j < t.size; ++j)
-                range.include({t.begin + pivots[t.begin + j], std::abs(std::exchange(a(j, j), 1))});
+        const DiagonalLeaves<T> f =
+            hermitian ? cholesky_leaf(t, Matrix<T>(a), range) : lu_leaf(t, Matrix<T>(a), tau, range);
+        copy<T>(Pivoted<T>{f.entries[0]}.expanded(), l);
+        if (!hermitian) {
+            copy<T>(f[1].expanded(), uh);
+            for (std::int32_t j = 0; j < t.size; ++j)
+                pivots[t.begin + j] = f.pivots.empty() ? j : f.pivots[j];
         }
-        copy<T>(Pivoted<T>{a}.expanded(), l);
         progress.advance(t.size);
     }
 };
@@ -68,7 +66,7 @@ Triangles<T> eliminate(const AnyMatrix<T>& a, const Scales& scales, Method metho
                        const Partition& partition, Options options) {
     const bool hermitian = method == Method::cholesky;
     Factorization<T> f{hermitian,
-                       std::max(tau, smallest_pivot),
+                       tau,
                        {options, "factor", a.rows()},
                        std::vector<std::int32_t>(hermitian ? 0 : a.rows()),
                        {}};
