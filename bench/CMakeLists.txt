@@ -28,6 +28,7 @@ add_executable(h2bench
   request.cpp
   tuning.cpp
   modes/arithmetic.cpp
+  modes/files.cpp
   modes/growth.cpp
   modes/race.cpp
   modes/solve.cpp
@@ -83,6 +84,7 @@ if(BUILD_TESTING)
   h2_bench_test(threads "construction [^\n]* yes .*product [^\n]* yes " threads circle 2048 --repeats 1)
   h2_bench_test(solves "fem2d . +10,000 [^\n]*[0-9]% .*2 threads over one" solves fem2d 10000 --repeats 1)
   h2_bench_test(update "times as long.*times as long" update circle 512)
+  h2_bench_test(files "Matrix Market . +400 .*saved factor . +3,969 " files fem2d 400 --repeats 1)
   h2_bench_test(wrong_option "--leaf must be a whole number" circle --leaf 0)
   h2_bench_test(missing_file "absent.mtx: cannot open" absent.mtx)
   if(HMAT_LIBRARY AND HMAT_INCLUDE_DIR)

@@ -207,7 +207,9 @@ H2_API h2_status_t h2_update_z(h2_matrix_t* a, int64_t m, const int64_t* rows, i
 H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
 
 /* Z += alpha op(X) op(Y), where Z may be X or Y. The trees must fit; equal trees from different handles do.
- * A Hermitian Z stays so if alpha is real and op(Y) is the adjoint of op(X) in the same handle. */
+ * A Hermitian Z stays so if alpha is real and op(Y) is the adjoint of op(X) in the same handle.
+ * A sparse or zero Z stays sparse and exact if X and Y are sparse, with up to 256 terms per row on average.
+ */
 H2_API h2_status_t h2_multiply(double alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
                                const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* options);
 H2_API h2_status_t h2_multiply_z(const double* alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,

@@ -11,6 +11,7 @@ void run_first_rows(const Request& request);
 void run_table(const Request& request);
 void run_eager(const Request& request);
 void run_arithmetic(const Request& request);
+void run_files(const Request& request);
 void run_growth(const Request& request);
 void run_threads(const Request& request);
 void run_solve(const Request& request);
@@ -26,6 +27,7 @@ inline Mode find_mode(std::string_view name) {
     if (name == "table") return run_table;
     if (name == "eager") return run_eager;
     if (name == "arithmetic") return run_arithmetic;
+    if (name == "files") return run_files;
     if (name == "growth") return run_growth;
     if (name == "threads") return run_threads;
     if (name == "solve") return run_solve;

@@ -55,14 +55,16 @@ template <class T>
 void Packing<T>::post() {
     release_finished();
     if (posted_count_ - released_count_ == most_batches) wait();
-    const Index place = posted_count_++ % most_batches;
-    posted_[place].swap(backlog_);
+    posted_[posted_count_++ % most_batches].swap(backlog_);
     backlog_rows_ = 0;
-    const auto job = [](const void* self, Index k) {
-        Packing& packing = *static_cast<Packing*>(const_cast<void*>(self));
-        packing.pack(packing.posted_[k / 2], k % 2);
-    };
-    for (Index h = 0; h < halves(); ++h) background_[h].post(job, this, 2 * place + h);
+    for (Index h = 0; h < halves(); ++h) background_[h].post();
+}
+
+template <class T>
+template <Index Half>
+void Packing<T>::job(const void* self, Index k) {
+    Packing& packing = *static_cast<Packing*>(const_cast<void*>(self));
+    packing.pack(packing.posted_[k % most_batches], Half);
 }
 
 template <class T>

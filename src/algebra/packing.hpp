@@ -41,10 +41,12 @@ private:
         std::array<Tile<T>*, 2> fathers;
     };
     using Batch = List<Step>;
-    /// A batch goes to the background once it holds so many rows, and so many batches may be under way.
-    static constexpr Index batch_rows = 1024, most_batches = 16;
+    /// A batch goes to the background once it holds so many rows.
+    static constexpr Index batch_rows = 1024, most_batches = Background::capacity;
 
     Index halves() const { return length(packers_); }
+    template <Index Half>
+    static void job(const void* self, Index k);
     void post();
     void release_finished();
     void wait();
@@ -60,7 +62,7 @@ private:
     Index backlog_rows_ = 0;
     std::array<Batch, most_batches> posted_;  ///< a ring
     Index posted_count_ = 0, released_count_ = 0;
-    std::array<Background, 2> background_;
+    std::array<Background, 2> background_{{{job<0>, this}, {job<1>, this}}};
 };
 
 }  // namespace h2

@@ -166,24 +166,32 @@ void Team::fork_join(Index count, Task task, const void* closure) {
     fork.join(strand.profile);
 }
 
-void Background::post(Team::Task job, const void* closure, Index i) {
-    require_room_for_tasks(1);
+void Background::post() {
     Team::Strand& strand = *Team::current;
     Team* const team = strand.team;
+    require_room_for_tasks(1);
     strand.pause();
-    const double now = strand.profile.span;
+    posted_at_[posted_ % capacity] = strand.profile.span;
     ++posted_;
-#pragma omp task depend(inout : *this) firstprivate(team, now, job, closure, i)
-    run(*team, now, job, closure, i);
+    if (!has_task_.exchange(true)) {
+#pragma omp task firstprivate(team)
+        {
+            work_off(*team);
+            has_task_ = false;  // A job that was posted just now waits for the next.
+        }
+    }
     strand.resume();
 }
 
-void Background::run(Team& team, double earliest, Team::Task job, const void* closure, Index i) noexcept {
-    Team::Strand strand{&team, {profile_.work, std::max(profile_.span, earliest)}};
-    if (!failed_) failure_ = strand.run(job, closure, i);
-    if (failure_) failed_ = true;
-    profile_ = strand.profile;
-    ++finished_;
+void Background::work_off(Team& team) noexcept {
+    const std::lock_guard lock(working_);
+    for (; finished_ < posted_ && !failed_; ++finished_) {
+        Team::Strand strand{&team,
+                            {profile_.work, std::max(profile_.span, posted_at_[finished_ % capacity])}};
+        failure_ = strand.run(job_, closure_, finished_);
+        failed_ = failure_ != nullptr;
+        profile_ = strand.profile;
+    }
 }
 
 Index Background::finished() const {
@@ -193,16 +201,13 @@ Index Background::finished() const {
 }
 
 void Background::wait() {
-    if (posted_ == 0) return;
     Team::Strand& strand = *Team::current;
     strand.pause();
-    if (finished_ < posted_) {
-#pragma omp taskwait depend(inout : *this)
-    }
-    finished();
+    work_off(*strand.team);
     strand.profile = {strand.profile.work + profile_.work, std::max(strand.profile.span, profile_.span)};
     profile_ = {};
     strand.resume();
+    finished();
 }
 
 }  // namespace h2

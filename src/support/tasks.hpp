@@ -5,8 +5,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <exception>
+#include <mutex>
 #include <optional>
 
 #include "support/types.hpp"
@@ -71,23 +73,33 @@ private:
     Strand* outer_;  ///< A callback may call the library again.
 };
 
-/// Jobs that run one after another, beside the task that posts them. That task must lie within a fork, whose
-/// join waits for them, and all that they use must live until then.
+/// Runs job(closure, k) for k = 0, 1, 2, … in turn, beside the task that posts them. Jobs must not fork. The
+/// poster must lie within a fork, and this object and all that the jobs use must live until its join.
 class Background {
 public:
-    void post(Team::Task job, const void* closure, Index i);
+    /// So many jobs may be unfinished.
+    static constexpr Index capacity = 16;
+
+    Background(Team::Task job, const void* closure) : job_(job), closure_(closure) {}
+
+    void post();
     /// How many jobs have ended. Passes on the exception of one that has failed; later ones are then skipped.
     Index finished() const;
+    /// Does the jobs that no other thread has taken.
     void wait();
 
 private:
-    void run(Team& team, double earliest, Team::Task job, const void* closure, Index i) noexcept;
+    void work_off(Team& team) noexcept;
 
-    Index posted_ = 0;
-    std::atomic<Index> finished_ = 0;
-    std::atomic<bool> failed_ = false;
+    Team::Task job_;
+    const void* closure_;
+    std::mutex working_;
+    std::atomic<Index> posted_ = 0, finished_ = 0;
+    std::atomic<bool> has_task_ = false, failed_ = false;
     std::exception_ptr failure_;
-    Profile profile_;  ///< Its span counts from the start of the posting task.
+    // Spans count from the start of the posting task.
+    std::array<double, capacity> posted_at_{};
+    Profile profile_;
 };
 
 /// Runs task(0) … task(count − 1), at the same time if the team has threads for it and `worthwhile` is set.

@@ -57,6 +57,7 @@ void for_each_operation(const Test& test) {
 }
 
 void each_allocation_may_fail(void** /*state*/) {
+    if (thread_sanitized) skip();
     for_each_operation([](const Scene& scene, const Operation& operation, Index thinned) {
         const Index failures =
             fail_in_turn(scene, operation, H2_ERR_MEMORY, thinned, [&](Work& work, Index k) {

@@ -9,7 +9,8 @@ namespace {
 
 std::atomic<std::int64_t> asked, held, first_refused, end_refused;
 
-void* allocate(std::size_t bytes, std::align_val_t alignment = std::align_val_t{16}) noexcept {
+[[maybe_unused]] void* allocate(std::size_t bytes,
+                                std::align_val_t alignment = std::align_val_t{16}) noexcept {
     const std::int64_t number = asked++;
     void* memory = nullptr;
     if ((first_refused <= number && number < end_refused) ||
@@ -19,15 +20,16 @@ void* allocate(std::size_t bytes, std::align_val_t alignment = std::align_val_t{
     return memory;
 }
 
-void* or_throw(void* memory) { return memory != nullptr ? memory : throw std::bad_alloc(); }
+[[maybe_unused]] void* or_throw(void* memory) { return memory != nullptr ? memory : throw std::bad_alloc(); }
 
-void release(void* memory) noexcept {
+[[maybe_unused]] void release(void* memory) noexcept {
     if (memory != nullptr) --held;
     std::free(memory);
 }
 
 }  // namespace
 
+#ifndef __SANITIZE_THREAD__  // Its runtime defines them itself.
 void* operator new(std::size_t bytes) { return or_throw(allocate(bytes)); }
 void* operator new(std::size_t bytes, std::align_val_t align) { return or_throw(allocate(bytes, align)); }
 void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept { return allocate(bytes); }
@@ -37,6 +39,7 @@ void operator delete(void* memory, std::align_val_t /*align*/) noexcept { releas
 void operator delete(void* memory, std::size_t /*bytes*/, std::align_val_t /*align*/) noexcept {
     release(memory);
 }
+#endif
 
 namespace test::heap {
 

@@ -85,7 +85,7 @@ std::vector<Operation> Scene::operations() const {
 std::vector<Operation> Scene::eager_operations() const { return arithmetic(eager_); }
 
 // clang-format off
-#define OPERATION(name, ...) Operation{name, [=, this]([[maybe_unused]] Work& w) { return __VA_ARGS__; }}
+#define OPERATION(name, ...) Operation{name, [=, this]([[maybe_unused]] Work& w) { return (void)this, __VA_ARGS__; }}
 // clang-format on
 
 std::vector<Operation> Scene::constructions() const {

@@ -63,18 +63,19 @@ void the_first_failure_is_passed_on(void** /*state*/) {
 void background_jobs_run_in_order_until_one_fails(void** /*state*/) {
     const Team team;
     Team::choose(3);
-    Background background;
     std::vector<Index> done;
     const auto job = [](const void* list, Index i) {
         require(i != 150, "job ", i);
         static_cast<std::vector<Index>*>(const_cast<void*>(list))->push_back(i);
     };
+    Background background(job, &done);
     Index finished = 0;
     std::string message;
     try {
         with_threads([&] {
             for (Index i = 0; i < 200; ++i) {
-                background.post(job, &done, i);
+                if (i - background.finished() == Background::capacity) background.wait();
+                background.post();
                 if (i == 99) background.wait(), finished = background.finished();
             }
             background.wait();
