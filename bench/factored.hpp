@@ -26,8 +26,8 @@ struct Factored {
 Factored factor_and_solve(const Problem& problem, const Settings& settings, Solve solve, Clock clock,
                           Index max_steps = 200);
 
-/// The same with the iteration, `repeats` times: the last matrix and factor, with the times of the fastest
-/// run.
+/// The same with the iteration, `repeats` times:
+/// the last matrix and factor, with the times of the fastest run.
 Factored best_of(int repeats, const Problem& problem, const Settings& settings, Clock clock);
 
 /// Throws unless the iteration converged.

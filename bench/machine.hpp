@@ -6,8 +6,8 @@
 namespace h2::bench {
 
 /// Limits OpenMP and OpenBLAS to `threads`, unless that is 0. Both read their limits as they are loaded, and
-/// CHOLMOD ignores any later request, so this starts the program again with `argv` if the environment has
-/// other limits.
+/// CHOLMOD ignores any later request, so this starts the program again with `argv`
+/// if the environment has other limits.
 void limit_threads(int threads, char* const* argv);
 
 /// Prints the library's version, the processor, the BLAS with its kernel, the threads and the clock.

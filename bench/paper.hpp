@@ -15,7 +15,6 @@ struct PaperRow {
     double setup_microseconds, kilobytes;  // per unknown
     double error;
     int steps;
-    double step_microseconds;  // per unknown
 };
 
 /// Table 1 for fem2d, Table 2 for bem2d, and no rows for any other problem.
@@ -23,8 +22,8 @@ std::span<const PaperRow> paper_table(std::string_view problem);
 
 /// For the paper's two problems, fills in the tolerances that are not set. Like the paper's, ours keep up
 /// with the condition number: they follow h² for fem2d and h for bem2d. The matrix of bem2d is built 100
-/// times as accurately as its factor, so that Err is not flattered by comparing the factor with an equally
-/// coarse matrix.
+/// times as accurately as its factor, so that Err is not flattered by comparing the factor
+/// with an equally coarse matrix.
 Settings with_paper_tolerance(Settings settings, const Problem& problem);
 
 }  // namespace h2::bench

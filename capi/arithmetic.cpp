@@ -79,12 +79,6 @@ H2Matrix<T> sum_in_blocks(const AnyMatrix<T>& z, T alpha, const AnyMatrix<T>& x,
                            {(second ? *second : first).oriented().a, right.adjoint}, options);
 }
 
-void require_fit(const ClusterTree& a, const char* a_name, const ClusterTree& b, const char* b_name) {
-    require(a.size() == b.size(), "there are ", a.size(), " ", a_name, ", but ", b.size(), " ", b_name);
-    require(same_clusters(a, b), "the ", a_name, " and the ", b_name,
-            " have different cluster trees; build both on the same tree");
-}
-
 template <class T>
 void multiply(const double* alpha_parts, int32_t op_x, const h2_matrix_t* x_handle, int32_t op_y,
               const h2_matrix_t* y_handle, h2_matrix_t* z_handle, const Options& options) {

@@ -12,7 +12,7 @@ template <class T, class Int>
 Typed<AnyMatrix> csr_matrix(const h2_tree_t* tree, Index n, const Int* row_start, const Int* columns,
                             const double* values, int32_t symmetry, const Options& options) {
     const Pattern<Int> pattern{count(n, "n"), row_start, columns, options.index_base};
-    const auto kind = static_cast<CsrSymmetry>(symmetry_of(symmetry));
+    const auto kind = static_cast<Symmetry>(symmetry_of(symmetry));
     if (tree != nullptr)
         require(tree->value->size() == n, "n is ", n, ", but tree has ", tree->value->size(), " indices");
     pattern.check();

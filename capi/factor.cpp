@@ -17,8 +17,8 @@ Index panel_count(const Factor<T>& f, Index k) {
     return std::max((k + widest - 1) / widest, threaded ? std::min<Index>(Team::size(), k / narrowest) : 0);
 }
 
-/// Runs change(factor, x, adjoint) on the user's array, in the tree's order. Nothing is written unless all
-/// succeeds.
+/// Runs change(factor, x, adjoint) on the user's array, in the tree's order.
+/// Nothing is written unless all succeeds.
 template <class T, class Change>
 void in_place(const h2_factor_t* handle, int32_t op_constant, Index k, double* data, Index ld,
               const char* name, const Change& change) {
@@ -38,7 +38,7 @@ void in_place(const h2_factor_t* handle, int32_t op_constant, Index k, double* d
         if (op.conjugated) conjugate(x[p]);
         require_no_overflow(x[p], name);
     });
-    for (Index p = 0; p < panels; ++p) panel(p).write(x[p], f.tree());
+    parallel_for(panels, [&](Index p) { panel(p).write(x[p], f.tree(), panels == 1); });
 }
 
 template <class T>

@@ -49,7 +49,7 @@ void read_diagonal(const h2_matrix_t* handle, double* d_data) {
     UserArray<T>(d_data, n, 1, n, "d").write(ConstView<T>(d.data(), n, 1, n), a.partition().rows().order);
 }
 
-void describe(const std::vector<Tile>& list, Index capacity, int64_t* blocks, int64_t* count) {
+void describe(const std::vector<BlockOutline>& list, Index capacity, int64_t* blocks, int64_t* count) {
     require(capacity >= 0, "capacity is ", capacity, "; it must not be negative");
     require(blocks != nullptr || capacity == 0, "blocks is NULL; to get the count alone, pass capacity 0");
     require(count != nullptr, "count is NULL");

@@ -1,5 +1,5 @@
-// Calls that join a matrix and a factor: the iterations and the factor's error. The two may have different
-// trees.
+// Calls that join a matrix and a factor: the iterations and the factor's error.
+// The two may have different trees.
 #include "krylov/iteration.hpp"
 
 #include "capi/factor_handle.hpp"

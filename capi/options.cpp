@@ -11,7 +11,7 @@ h2_status_t h2_options_create(h2_options_t** out) {
 h2_status_t h2_options_set_tolerance(h2_options_t* options, double tolerance) {
     return guarded(__func__, [&] {
         require(tolerance > 0 && tolerance < 1, "tolerance is ", tolerance, "; it must lie between 0 and 1");
-        open(options, "options").tolerance = tolerance;
+        open(options, "options").tolerance = std::max(tolerance, 1e-20);  // Thresholds must not underflow.
     });
 }
 

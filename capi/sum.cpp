@@ -24,15 +24,9 @@ void add_matrix(h2_matrix_t* handle, const double* alpha_parts, int32_t op_const
     const AnyMatrix<T>& b = open_as<T>(b_handle, "b");
     const T alpha = scalar<T>(alpha_parts, "alpha");
     const Op op(op_constant);
-    for (const Side side : {row_side, col_side}) {
-        const ClusterTree &of_a = *a.partition().tree(side),
-                          &of_b = *b.partition().tree(op.adjoint ? other(side) : side);
-        const char* what = side == row_side ? "rows" : "columns";
-        require(of_a.size() == of_b.size(), "a has ", of_a.size(), " ", what, ", but op(b) has ",
-                of_b.size());
-        require(same_clusters(of_a, of_b), "the ", what,
-                " of a and op(b) have different cluster trees; build both on one tree");
-    }
+    const Partition of_b = op.adjoint ? b.partition().transposed() : b.partition();
+    require_fit(a.partition().rows(), "rows of a", of_b.rows(), "rows of op(b)");
+    require_fit(a.partition().cols(), "columns of a", of_b.cols(), "columns of op(b)");
     if (alpha == T(0)) return;
     a = is_complex<T> && op.conjugated ? sum(a, alpha, conjugated(b), true, options)
                                        : sum(a, alpha, b, op.adjoint, options);

@@ -48,8 +48,8 @@ struct Workspace {
     }
 };
 
-/// Copies the lower triangle and the right-hand side. This is not timed: a user of CHOLMOD would hold them
-/// so.
+/// Copies the lower triangle and the right-hand side. This is not timed:
+/// a user of CHOLMOD would hold them so.
 void load(Workspace& w, const Problem& problem, const Vector& b) {
     const Csr& csr = *problem.sparse;
     const Index n = problem.n;

@@ -24,8 +24,8 @@ struct PeerChoices {
     bool alone = false;
 };
 
-/// The peers for a problem, with the best settings known where none is chosen. Throws if one was not built
-/// in.
+/// The peers for a problem, with the best settings known where none is chosen.
+/// Throws if one was not built in.
 std::vector<Peer> choose_peers(const Problem& problem, Operation operation, const PeerChoices& choices);
 
 struct HmatSettings {

@@ -41,8 +41,8 @@ std::vector<Node> gauss_rule(int m) {
     return rule;
 }
 
-/// ∫₋₁¹ (1 − |s|) f(d + s) ds. Twelve nodes on each half reach rounding if f is analytic within 1 of the
-/// interval.
+/// ∫₋₁¹ (1 − |s|) f(d + s) ds. Twelve nodes on each half reach rounding if f is analytic within 1
+/// of the interval.
 template <class Function>
 double hat_integral(double d, Function f) {
     static const std::vector<Node> rule = gauss_rule(12);
@@ -51,8 +51,8 @@ double hat_integral(double d, Function f) {
     return sum;
 }
 
-/// The integral in A(d). For the same or a neighbouring arc, the singular part log(Rδ|d + s|) has a closed
-/// form.
+/// The integral in A(d). For the same or a neighbouring arc,
+/// the singular part log(Rδ|d + s|) has a closed form.
 double mean_log_distance(Index d, double delta) {
     const auto apart = static_cast<double>(d);
     if (d > 1)

@@ -23,8 +23,8 @@ Problem convection(Index side);
 /// matrix is circulant, so its n/2 + 1 values are integrated once, here, and `entries` looks them up.
 Problem bem2d(Index n);
 
-/// Equidistant points on that circle: −log r / 2π, and (1 − log(h/2)) / 2π on the diagonal for the arc length
-/// h.
+/// Equidistant points on that circle: −log r / 2π,
+/// and (1 − log(h/2)) / 2π on the diagonal for the arc length h.
 Problem circle(Index n);
 
 /// Fibonacci points on the unit sphere: 1 / 4πr, and 1 / (2π √(4/n)) on the diagonal.
@@ -51,8 +51,8 @@ Problem matrix_market(const std::string& path);
 /// With `wavelengths` above 0, a mesh gives `scattering`.
 Problem make_problem(const std::string& name, Index n, double wavelengths = 0);
 
-/// The size at which a generated problem has about four times as many unknowns. For a grid in the plane, h
-/// halves.
+/// The size at which a generated problem has about four times as many unknowns.
+/// For a grid in the plane, h halves.
 Index fourfold(const Problem& problem);
 
 }  // namespace h2::bench

@@ -20,8 +20,8 @@ struct Layout {
     std::size_t width, latitude, longitude;
 };
 
-/// Appends the fields of a line to `fields`, whose last one it continues. Returns whether a quote is still
-/// open.
+/// Appends the fields of a line to `fields`, whose last one it continues.
+/// Returns whether a quote is still open.
 bool split_fields(std::string_view line, char separator, bool quoted, Fields& fields) {
     for (std::size_t k = 0; k < line.size(); ++k) {
         const char c = line[k];

@@ -70,8 +70,8 @@ Vector true_product(const Problem& problem, Indices rows, const Vector& x);
 /// `count` rows, one drawn from each of as many equal ranges; all rows if there are no more.
 std::vector<Index> sample_rows(Index n, Index count);
 
-/// ‖b − A x‖ / ‖b‖ with the true entries: on all rows of a sparse matrix, on 1,024 sampled ones of a dense
-/// matrix.
+/// ‖b − A x‖ / ‖b‖ with the true entries:
+/// on all rows of a sparse matrix, on 1,024 sampled ones of a dense matrix.
 double true_residual(const Problem& problem, const Vector& b, const Vector& x);
 
 /// A vector x, and A² x on some rows, from the true entries. For a dense matrix, x is 0 outside these rows,

@@ -4,6 +4,7 @@
 #include "update/block_source.hpp"
 #include "update/recompress.hpp"
 #include "update/sparse_source.hpp"
+#include "update/sum.hpp"
 
 namespace h2 {
 namespace {

@@ -15,14 +15,14 @@ struct Attempt {
     PivotRange pivots;
 };
 
-/// Factors A, scaled by `scales`, with truncations at tau. Cholesky reads one triangle, and may throw
-/// Breakdown.
+/// Factors A, scaled by `scales`, with truncations at tau.
+/// Cholesky reads one triangle, and may throw Breakdown.
 template <class T>
 Attempt<T> attempt(const AnyMatrix<T>& a, const Scales& scales, Method method, double tau,
                    const Options& options);
 
-/// A factorization's threshold for a tolerance. The errors of many truncations add up to several times the
-/// threshold.
+/// A factorization's threshold for a tolerance.
+/// The errors of many truncations add up to several times the threshold.
 inline double first_threshold(double tolerance) { return tolerance / 2; }
 /// The next to try, or 0 when there is nothing left to gain.
 inline double tighter_threshold(double tau) { return tau > 4 * epsilon ? std::max(tau / 100, epsilon) : 0; }

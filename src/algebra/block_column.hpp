@@ -34,8 +34,8 @@ public:
     /// If X is lower triangular.
     Tile<T>& diagonal() const { return *panel_.front().tile(); }
 
-    /// Resolves the far blocks, and finds the part V′_s Tᴴ of the column basis that they and those of s's
-    /// ancestors use.
+    /// Resolves the far blocks, and finds the part V′_s Tᴴ of the column basis that they and those
+    /// of s's ancestors use.
     void weigh();
 
     /// For a leaf of a lower triangular X: gives up the entries of Ã_ss.
@@ -81,8 +81,8 @@ private:
         Accumulator<T> sum;
         std::unique_ptr<Tile<T>>* slot = nullptr;  ///< NULL once the block has turned out to be zero
         Index first = 0, rows = 0;  ///< of a far block: where its core lies in the stacked weight
-        List<Entry>
-            parts;  ///< A leaf column has no sons to pass a subdivided block to, so it splits it itself.
+        /// A leaf column has no sons to pass a subdivided block to, so it splits it itself.
+        List<Entry> parts;
         Tile<T>* tile() const { return slot != nullptr ? slot->get() : nullptr; }
     };
     /// What a finished son leaves.

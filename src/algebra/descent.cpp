@@ -45,7 +45,7 @@ std::unique_ptr<Block<T>> Descent<T>::block(Accumulator<T> sum, bool lower_only)
     if (factor != 1) scale(entries, factor);
     if (lower_only) make_hermitian(entries);
     auto b = make_block();
-    b->entries = bulk_copy<T>(kind == BlockKind::far ? Lifetime::scaffold : Lifetime::result, entries);
+    b->entries = bulk_copy<T>(entries, kind == BlockKind::far ? Lifetime::scaffold : Lifetime::result);
     return b;
 }
 

@@ -71,8 +71,8 @@ private:
             threaded_ && (column.cluster().size > narrow_column || column.block_count() > short_column));
     }
 
-    /// s is isolated if nothing lies left of its diagonal block. It is threaded if no other domain keeps the
-    /// threads busy.
+    /// s is isolated if nothing lies left of its diagonal block.
+    /// It is threaded if no other domain keeps the threads busy.
     DiagonalLeaves<T> factor(Columns& columns, bool isolated, bool threaded) {
         const Cluster& s = columns.front().cluster();
         use_threads(threaded);

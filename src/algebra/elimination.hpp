@@ -50,8 +50,8 @@ struct Triangles {
 };
 
 /// Given the lower triangle of A, finds A ≈ L Lᴴ. Given also that of Aᴴ, finds A ≈ L U, with pivoting inside
-/// diagonal leaves and no pivot below tau. Each truncation loses at most tau in the units of A. Cost: O(n
-/// k²).
+/// diagonal leaves and no pivot below tau. Each truncation loses at most tau in the units of A.
+/// Cost: O(n k²).
 template <class T>
 Triangles<T> eliminate(std::vector<Half<T>> halves, const Partition& partition, double tau,
                        Progress& progress);

@@ -14,8 +14,8 @@ Scales scales_to_unit_diagonal(const std::vector<T>& diagonal);
 
 struct Equilibration {
     Scales scales;
-    /// At most 1. An error of this size in the equilibrated matrix is at most the largest entry of A, once
-    /// unscaled.
+    /// At most 1. An error of this size in the equilibrated matrix is at most the largest entry
+    /// of A, once unscaled.
     double unit;
 };
 

@@ -23,8 +23,6 @@ enum class Part { lower, upper };
 template <class T>
 class Factor {
 public:
-    using Entry = T;
-
     /// LOWER and UPPERᴴ, or only LOWER if the two are the same.
     Factor(Partition partition, std::vector<ScaledTriangle<T>> triangles)
         : partition_(std::move(partition)), triangles_(std::move(triangles)) {}

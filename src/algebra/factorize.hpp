@@ -9,8 +9,8 @@ namespace h2 {
 template <class T>
 Factor<T> cholesky(const AnyMatrix<T>& a, const Options& options);
 
-/// A ≈ L U, with pivoting inside diagonal leaves. Throws Status::singular if A is, or if it needs more
-/// pivoting.
+/// A ≈ L U, with pivoting inside diagonal leaves.
+/// Throws Status::singular if A is, or if it needs more pivoting.
 template <class T>
 Factor<T> lu(const AnyMatrix<T>& a, const Options& options);
 

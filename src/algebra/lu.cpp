@@ -44,9 +44,8 @@ Factor<T> lu(const AnyMatrix<T>& a, const Options& options) {
         if (tau == 0 || !(error < least_error / 2))
             fail(Status::singular, "the pivot of row ", row(), " is only ", weakest.value,
                  " times the size of the entries, and the factors miss a by ", std::min(error, least_error),
-                 " of its norm. It is singular, or needs pivoting across leaves: permute large entries onto "
-                 "its "
-                 "diagonal, or raise the leaf size");
+                 " of its norm. It is singular, or needs pivoting across leaves: permute large entries "
+                 "onto its diagonal, or raise the leaf size");
         least_error = error;
     }
 }

@@ -19,10 +19,8 @@ struct Adoption {
 
     void run(const Cluster& t) {
         fork_sons(t, [&](int i) { run(t.part(i)); });
-        const auto change = [&](int i) { return &changes[t.part(i).id]; };
-        const Matrix<T> stacked =
-            t.is_leaf() ? Matrix<T>(own.stacked(t))
-                        : in_new_sons<T>(t, own.rank(t), change, [&](int i) { return own.transfer(t, i); });
+        const Matrix<T> stacked = in_new_sons(
+            t, own, [&](const Cluster& son) -> auto& { return changes[son.id]; });
         if (!weights[t.id].empty()) extend(v, t, product(stacked, adj(weights[t.id])), threshold);
         changes[t.id] = product(adj(v.stacked(t)), stacked);
     }
@@ -55,11 +53,11 @@ std::unique_ptr<Tile<T>> tile_of(BlockRef<T> b, T factor, const std::vector<Matr
     }
     const ConstView<T> entries = b.entries();
     if (tile->is_far()) {
-        tile->entries = bulk_copy<T>(Lifetime::scaffold, product(changes[b.t().id], entries));
+        tile->entries = bulk_copy<T>(product(changes[b.t().id], entries), Lifetime::scaffold);
     } else if (const Window& window = tile->window = nonzero_window(entries); !window.empty()) {
-        tile->entries =
-            bulk_copy(Lifetime::scaffold, entries.block(window.first_row, window.first_col, window.rows(),
-                                                        entries.cols() - window.first_col));
+        tile->entries = bulk_copy<T>(entries.block(window.first_row, window.first_col, window.rows(),
+                                                   entries.cols() - window.first_col),
+                                     Lifetime::scaffold);
     }
     if (tile->entries.empty()) return nullptr;
     if (factor != T(1)) scale(tile->entries, factor);
@@ -84,7 +82,7 @@ struct Cores {
     void set_far(Tile<T>& x) const {
         if (&w == &y.w) return x.core.swap(x.entries);
         x.core = product(x.entries, overlaps[x.s->id]);
-        if (far_cores == FarCores::keep) x.core = bulk_copy<T>(Lifetime::scaffold, x.core);
+        if (far_cores == FarCores::keep) x.core = bulk_copy<T>(x.core, Lifetime::scaffold);
     }
 
     /// The near sons of x have their cores unless they are in its own row.
@@ -94,7 +92,7 @@ struct Cores {
             if (son && !son->is_far() && x.t->is_leaf()) set_near(*son);
         }
         set_near_core(x, v, y.w, adj(y.weights[x.s->id].view()), tau);
-        x.core = bulk_copy<T>(Lifetime::scaffold, x.core);
+        x.core = bulk_copy<T>(x.core, Lifetime::scaffold);
         for (const auto& son : x.sons)
             if (far_cores == FarCores::drop && son && son->is_far() && !son->entries.empty()) son->core = {};
     }

@@ -22,18 +22,18 @@ struct Thresholds {
 template <class T>
 std::optional<Thresholds> find_thresholds(const H2Matrix<T>& z, double alpha, Oriented<T> x, Oriented<T> y,
                                           double tolerance) {
-    const std::array<std::function<double()>, 4> estimates{
+    const std::array<std::function<double()>, 5> estimates{
         [&] { return estimate_largest_entry(as_map(x) * adj(as_map(y))); },
         [&] { return norm_from_above(x.a); }, [&] { return &y.a == &x.a ? 0 : norm_from_above(y.a); },
-        [&] { return magnitude(z).entry; }};
-    std::array<double, 4> sizes{};
+        [&] { return magnitude(z).entry; }, [&] { return norm_from_above(z); }};
+    std::array<double, 5> sizes{};
     parallel_for(
-        4, [&](Index k) { sizes[k] = estimates[k](); },
+        5, [&](Index k) { sizes[k] = estimates[k](); },
         is_worth_tasks(x.tree(row_side)->root(), x.tree(col_side)->root()));
-    auto [product_entry, x_norm, y_norm, z_entry] = sizes;
+    auto [product_entry, x_norm, y_norm, z_entry, z_norm] = sizes;
     if (&y.a == &x.a) y_norm = x_norm;
     if (alpha == 0 || x_norm == 0 || y_norm == 0) return std::nullopt;
-    if (!is_finite(alpha * x_norm * y_norm))
+    if (!is_finite(z_norm + alpha * x_norm * y_norm))
         fail(Status::not_finite, "the product overflows; scale the matrices down");
     const double tau = tolerance * std::max(z_entry, alpha * product_entry) / 2;
     return Thresholds{tau, {tau / (alpha * y_norm), tau / (alpha * x_norm)}};

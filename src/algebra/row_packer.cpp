@@ -16,6 +16,12 @@ void RowPacker<T>::absorb(RowPacker& other, const List<Tile<T>*>& border, const 
     std::move(other.arenas_.begin(), other.arenas_.end(), std::back_inserter(arenas_));
 }
 
+template <class T>
+Matrix<T> RowPacker<T>::in_changed_sons(const Cluster& t, const ClusterBasis<T>& v) {
+    return in_new_sons(
+        t, v, [&](const Cluster& son) -> auto& { return row(son).change; });
+}
+
 /// Weights top-down and extension bottom-up, as in a recompression.
 template <class T>
 void RowPacker<T>::merge(const Cluster& t, ConstView<T> inherited, RowPacker& other,
@@ -30,11 +36,7 @@ void RowPacker<T>::merge(const Cluster& t, ConstView<T> inherited, RowPacker& ot
         [&](Index i) { merge(t.part(i), product(z, adj(other_v.transfer(t, i))), other, other_v, v); },
         t.size > 1024);
 
-    const Matrix<T> old = t.is_leaf()
-                              ? Matrix<T>(other_v.stacked(t))
-                              : in_new_sons<T>(
-                                    t, other_v.rank(t), [&](int i) { return &other.row(t.part(i)).change; },
-                                    [&](int i) { return other_v.transfer(t, i); });
+    const Matrix<T> old = other.in_changed_sons(t, other_v);
     if (!z.empty()) extend(v, t, product(old, adj(z)), tau_);
     from.change = product(adj(v.stacked(t)), old);
     for (const Matrix<T>& weight : from.weights) to.weights.push_back(product(weight, adj(from.change)));
@@ -66,10 +68,7 @@ void RowPacker<T>::pack_row(const Cluster& t, const ClusterBasis<T>& v, ConstVie
     Row& r = row(t);
     Matrix<T> q;
     if (!r.z.empty()) {
-        const Matrix<T> old = t.is_leaf() ? Matrix<T>(v.stacked(t))
-                                          : in_new_sons<T>(
-                                                t, v.rank(t), [&](int i) { return &row(t.part(i)).change; },
-                                                [&](int i) { return v.transfer(t, i); });
+        const Matrix<T> old = in_changed_sons(t, v);
         q = truncated_qr(product(old, adj(r.z)), tau_).q;
         r.change = product(adj(q), old);
     }

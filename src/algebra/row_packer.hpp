@@ -57,6 +57,7 @@ private:
         return *rows_[t.id];
     }
 
+    Matrix<T> in_changed_sons(const Cluster& t, const ClusterBasis<T>& v);
     void merge(const Cluster& t, ConstView<T> inherited, RowPacker& other, const ClusterBasis<T>& other_v,
                ClusterBasis<T>& v);
     void rewrite(Tile<T>& tile);

@@ -39,8 +39,8 @@ bool floats(const SparseMatrix<T>& a) {
 template <class T>
 bool has_null_vector(const LinearMap<T>& a, const LinearMap<T>& inverse) {
     constexpr int fewest_steps = 3;
-    // The rounding of the factor disturbs x, and its left partner u. But uᴴ A x feels that only in second
-    // order.
+    // The rounding of the factor disturbs x, and its left partner u.
+    // But uᴴ A x feels that only in second order.
     const auto vanishes = [&](ConstView<T> x, ConstView<T> image) {
         const Vectors<T> u = inverse.apply(x, true);
         return std::abs(dot(u, image)) / norm(u) <= 4 * epsilon * estimate_norm(a, 2);

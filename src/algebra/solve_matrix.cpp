@@ -7,7 +7,9 @@
 #include "algebra/product.hpp"
 #include "algebra/substitution.hpp"
 #include "krylov/norm.hpp"
+#include "update/magnitude.hpp"
 #include "update/recompress.hpp"
+#include "update/sum.hpp"
 
 namespace h2 {
 namespace {
@@ -24,9 +26,9 @@ H2Matrix<T> divide_and_scale(const H2Matrix<T>& y, const Triangle<T>& l, const P
     const LinearMap<T> inverse =
         in_place_map<T>(y.cols(), [&](View<T> x, bool adjoint) { l.solve(x, adjoint == upper); });
     const LinearMap<T> tail = d != nullptr ? inverse * diagonal_map<T>(*d) : inverse;
-    const double tau = options.tolerance * estimate_largest_entry(as_map(y) * tail) / 2;
-    if (!is_finite(tau)) fail(Status::not_finite, "the result overflows; scale the matrix down");
-    if (tau == 0) return y.clone();
+    const double entry = estimate_largest_entry(as_map(y) * tail), tau = options.tolerance * entry / 2;
+    if (!is_finite(entry)) fail(Status::not_finite, "the result overflows; scale the matrix down");
+    if (entry == 0) return {y.partition, false};
 
     // What a truncation takes from Y reaches the result magnified by the norm of all that follows.
     H2Matrix<T> x =
@@ -58,6 +60,23 @@ Factor<T> factorize(const AnyMatrix<T>& a, const Options& options) {
     return lu(a, options);
 }
 
+/// With D_r A D_c = L Uᴴ, it is D_c U⁻ᴴ L⁻¹ D_r.
+/// The scaling comes last, so that small rows are as accurate as large ones.
+template <class T>
+H2Matrix<T> accumulated_inverse(const AnyMatrix<T>& a, const Options& options) {
+    const Factor<T> f = factorize(a, options);
+    const ScaledTriangle<T>&l = f.triangle(Part::lower), &u = f.triangle(Part::upper);
+    const H2Matrix<T> half =
+        divide_and_scale(identity<T>(f.partition()), u.l, f.partition(), false, nullptr, options);
+    H2Matrix<T> x = &l == &u ? plus_product<T>({f.partition(), true}, 1, {half, false}, {half, true}, options)
+                             : divide_and_scale(half, l.l, f.partition(), true, nullptr, options);
+    orthonormalize(x, {u.scale.data(), l.scale.data()});
+    if (!a.hermitian() || x.hermitian) return x;
+    x = hermitian_part(x);  // That doubles the ranks, but only by what is below the tolerance.
+    recompress(x, {options.tolerance * estimate_largest_entry(as_map(x)) / 2});
+    return x;
+}
+
 }  // namespace
 
 template <class T>
@@ -69,21 +88,11 @@ H2Matrix<T> divide(H2Matrix<T> y, const ScaledTriangle<T>& g, const Partition& p
     return divide_and_scale(y, g.l, partition, false, nullptr, options);
 }
 
-/// With D_r A D_c = L Uᴴ, it is D_c U⁻ᴴ L⁻¹ D_r. The scaling comes last, so that small rows are as accurate
-/// as large ones.
 template <class T>
 H2Matrix<T> inverse(const AnyMatrix<T>& a, const Options& options) {
-    if (options.schedule == Schedule::eager) return eager::inverse(a, options);
-    const Factor<T> f = factorize(a, options);
-    const ScaledTriangle<T>&l = f.triangle(Part::lower), &u = f.triangle(Part::upper);
-    const H2Matrix<T> half =
-        divide_and_scale(identity<T>(f.partition()), u.l, f.partition(), false, nullptr, options);
-    H2Matrix<T> x = &l == &u ? plus_product<T>({f.partition(), true}, 1, {half, false}, {half, true}, options)
-                             : divide_and_scale(half, l.l, f.partition(), true, nullptr, options);
-    orthonormalize(x, {u.scale.data(), l.scale.data()});
-    if (!a.hermitian() || x.hermitian) return x;
-    x = hermitian_part(x);  // That doubles the ranks, but only by what is below the tolerance.
-    recompress(x, {options.tolerance * estimate_largest_entry(as_map(x)) / 2});
+    H2Matrix<T> x =
+        options.schedule == Schedule::eager ? eager::inverse(a, options) : accumulated_inverse(a, options);
+    if (!is_finite(norm_from_above(x))) fail(Status::not_finite, "the inverse overflows; scale a up");
     return x;
 }
 

@@ -1,5 +1,5 @@
-// X Mᴴ = Y, for a lower or upper triangular M, is half of an LU factorization whose mirror M is known
-// already.
+// X Mᴴ = Y, for a lower or upper triangular M,
+// is half of an LU factorization whose mirror M is known already.
 #include "algebra/substitution.hpp"
 
 #include "algebra/block_column.hpp"
@@ -113,7 +113,7 @@ H2Matrix<T> substitute(const H2Matrix<T>& y, const LowerMatrix<T>& l, bool upper
         {x.bases[row_side], y_columns, source, tau}, x.bases[col_side], y.partition, Shape::full};
     std::unique_ptr<Tile<T>> root;
     BlockColumn<T> column(unknown, root);
-    Progress progress(options, "substitute", y.cols());
+    Progress progress(options, "substitution", y.cols());
     Substitution<T>{l, upper, m, x.bases[col_side], tau, progress}.solve(column, m.root(), *l.l.root);
 
     x.root = to_block(std::move(root));

@@ -8,8 +8,8 @@
 namespace h2 {
 
 /// A lower triangular H²-matrix in the form that arithmetic takes. Its diagonal leaves hold triangles with
-/// zeros above; the true leaf t has their row i as its row pivots[t.begin + i]. Without pivots, the two are
-/// the same.
+/// zeros above; the true leaf t has their row i as its row pivots[t.begin + i].
+/// Without pivots, the two are the same.
 template <class T>
 struct LowerMatrix {
     H2Matrix<T> l;
@@ -97,8 +97,8 @@ private:
     std::vector<std::int32_t> first_columns_;  ///< of any block in its row or in those below it
     // These are set with the last row:
     std::vector<Index> w_offsets_;  ///< the sum of the ranks of W before it
-    std::vector<std::array<std::int32_t, 2>>
-        ahead_;  ///< what a forward and a backward sweep enter a little later
+    /// What a forward and a backward sweep enter a little later.
+    std::vector<std::array<std::int32_t, 2>> ahead_;
 };
 
 }  // namespace h2

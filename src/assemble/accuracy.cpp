@@ -70,7 +70,7 @@ void for_each_dense(const Layout<T>& layout, const ClusterTree& tree, const F& f
 }  // namespace
 
 template <class T>
-Magnitude estimate_magnitude(Entries<T>& a, double largest) {
+SampledSize sample_size(Entries<T>& a, double largest) {
     // The mean entry gives the Rayleigh quotient of constant vectors. The median ignores a lucky large entry.
     const ClusterTree &rows = a.partition().rows(), &cols = a.partition().cols();
     Random random;
@@ -119,8 +119,8 @@ double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
     return std::min(largest, level);
 }
 
-#define H2_INSTANTIATE(T)                                       \
-    template Magnitude estimate_magnitude(Entries<T>&, double); \
+#define H2_INSTANTIATE(T)                                  \
+    template SampledSize sample_size(Entries<T>&, double); \
     template double equilibrate(Entries<T>&, const Layout<T>&, double);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

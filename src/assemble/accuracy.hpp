@@ -7,14 +7,14 @@
 namespace h2 {
 
 /// What a few random submatrices and the dense blocks tell of the size of A.
-struct Magnitude {
+struct SampledSize {
     double largest;  ///< the largest modulus of an entry that was seen
     double norm;     ///< an estimate of ‖A‖₂ that errs on the low side
 };
 
 /// `largest` is that of the dense blocks. Cost: a few thousand entries.
 template <class T>
-Magnitude estimate_magnitude(Entries<T>& a, double largest);
+SampledSize sample_size(Entries<T>& a, double largest);
 
 /// If A is square and its diagonal varies widely, gives A weights of at least 1 that level the diagonal, and
 /// applies them to the dense blocks. An error in the weighted matrix then bounds that in A.

@@ -8,13 +8,11 @@
 #include <span>
 #include <vector>
 
+#include "assemble/symmetry.hpp"
 #include "dense/matrix.hpp"
 #include "tree/partition.hpp"
 
 namespace h2 {
-
-/// The values are those of the constants of the C interface.
-enum class Symmetry { general, symmetric, hermitian };
 
 /// Rows or columns, in their tree's order.
 using Selection = std::span<const std::int32_t>;
@@ -100,8 +98,8 @@ void apply_weights(View<T> block, const Weights& weights, Selection rows, Select
 using EntriesCallback = std::int32_t (*)(void* user, Index m, const Index* rows, Index n,
                                          const Index* columns, double* block, Index ld);
 
-/// The entries that the user's function gives. Once it has failed, it is not called again, and all requests
-/// throw Status::callback.
+/// The entries that the user's function gives.
+/// Once it has failed, it is not called again, and all requests throw Status::callback.
 template <class T>
 class CallbackEntries final : public Entries<T> {
 public:

@@ -148,8 +148,8 @@ private:
         }
     }
 
-    /// Marks the clusters with rough samples and all ancestors of rough ones, and tells whether roughness is
-    /// common.
+    /// Marks the clusters with rough samples and all ancestors of rough ones,
+    /// and tells whether roughness is common.
     bool spread_roughness(Side side) {
         const ClusterTree& tree = *source_.a.partition().tree(side);
         for (const Cluster& t : tree.clusters)

@@ -1,37 +1,15 @@
 // Random samples of the indices that meet a cluster in far blocks.
 #pragma once
 
-#include <numeric>
-
-#include "support/large_vector.hpp"
 #include "support/pool.hpp"
 #include "support/random.hpp"
+#include "tree/buckets.hpp"
 #include "tree/cluster_tree.hpp"
 
 namespace h2 {
 
-/// For each cluster, the clusters of the other tree with which it forms far blocks.
-class Partners {
-public:
-    /// for_each_pair(add) calls add(t, s) for each partner s of each cluster t of the tree.
-    template <class ForEachPair>
-    Partners(const ClusterTree& tree, const ForEachPair& for_each_pair)
-        : first_(large_vector<Index>(tree.cluster_count() + 2)) {
-        for_each_pair([&](const Cluster& t, const Cluster& /*s*/) { ++first_[t.id + 2]; });
-        std::partial_sum(first_.begin(), first_.end(), first_.begin());
-        ids_ = large_vector<std::int32_t>(first_.back());
-        for_each_pair([&](const Cluster& t, const Cluster& s) { ids_[first_[t.id + 1]++] = s.id; });
-    }
-
-    /// Their ids.
-    std::span<const std::int32_t> of(const Cluster& t) const {
-        return {ids_.data() + first_[t.id], ids_.data() + first_[t.id + 1]};
-    }
-
-private:
-    std::vector<Index> first_;
-    std::vector<std::int32_t> ids_;
-};
+/// For each cluster, the ids of the clusters of the other tree with which it forms far blocks.
+using Partners = Buckets<std::int32_t>;
 
 /// Σ (weight f(position))² is an unbiased estimate of Σ f² over the far field.
 struct Sample {

@@ -227,24 +227,24 @@ private:
 }  // namespace
 
 template <class T, class Int>
-SparseMatrix<T> from_csr(const TreePtr& tree, const Pattern<Int>& pattern, const T* values,
-                         CsrSymmetry symmetry, const Options& options) {
+SparseMatrix<T> from_csr(const TreePtr& tree, const Pattern<Int>& pattern, const T* values, Symmetry symmetry,
+                         const Options& options) {
     const bool both_triangles = check_values(pattern, values);
     SparseMatrix<T> a = in_tree_order(Partition(tree, tree, options), pattern, values);
-    if (symmetry == CsrSymmetry::general) return a;
-    const bool hermitian = !is_complex<T> || symmetry == CsrSymmetry::hermitian;
+    if (symmetry == Symmetry::general) return a;
+    const bool hermitian = !is_complex<T> || symmetry == Symmetry::hermitian;
     Symmetrizer(a, hermitian, pattern.base).run(both_triangles);
     a.hermitian = hermitian;
     return a;
 }
 
-template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int32_t>&, const double*,
-                                       CsrSymmetry, const Options&);
+template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int32_t>&, const double*, Symmetry,
+                                       const Options&);
 template SparseMatrix<Complex> from_csr(const TreePtr&, const Pattern<std::int32_t>&, const Complex*,
-                                        CsrSymmetry, const Options&);
-template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int64_t>&, const double*,
-                                       CsrSymmetry, const Options&);
+                                        Symmetry, const Options&);
+template SparseMatrix<double> from_csr(const TreePtr&, const Pattern<std::int64_t>&, const double*, Symmetry,
+                                       const Options&);
 template SparseMatrix<Complex> from_csr(const TreePtr&, const Pattern<std::int64_t>&, const Complex*,
-                                        CsrSymmetry, const Options&);
+                                        Symmetry, const Options&);
 
 }  // namespace h2

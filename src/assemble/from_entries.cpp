@@ -14,8 +14,8 @@ Partners far_partners(const Entries<T>& a, const Layout<T>& layout, Side side) {
     return {*a.partition().tree(side), [&](const auto& add) {
                 for (const Cluster& t : a.partition().rows().clusters)
                     for (const Block<T>* b : layout.blocks(t, BlockKind::far)) {
-                        if (as_row) add(t, *b->s);
-                        if (as_col) add(*b->s, t);
+                        if (as_row) add(t, b->s->id);
+                        if (as_col) add(*b->s, t.id);
                     }
             }};
 }
@@ -103,7 +103,7 @@ void remove_weights(H2Matrix<T>& h, Weights weights) {
 template <class T>
 void build(H2Matrix<T>& h, Entries<T>& a, const Options& options) {
     Layout<T> layout(a.partition(), a.is_symmetric());
-    const auto [largest, norm] = estimate_magnitude(a, fill_dense_blocks(a, layout, options));
+    const auto [largest, norm] = sample_size(a, fill_dense_blocks(a, layout, options));
     if (a.is_symmetric() && !a.is_trusted())
         enforce_symmetry(a, layout, std::max(options.tolerance, 64 * epsilon) * largest);
     const double entry_size = a.is_trusted() ? largest : equilibrate(a, layout, largest);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "assemble/sweep.hpp"
+#include "dense/bulk.hpp"
 #include "matrix/block.hpp"
 
 namespace h2 {
@@ -36,14 +37,6 @@ private:
 
     std::vector<Row> rows_;  ///< by cluster id
 };
-
-/// A copy in the memory of what is made in great numbers.
-template <class T>
-Matrix<T> bulk_copy(ConstView<T> a, Lifetime lifetime = Lifetime::result) {
-    Matrix<T> twin = Pool::in_bulk(lifetime, [&] { return Matrix<T>(a.rows(), a.cols()); });
-    copy<T>(a, twin);
-    return twin;
-}
 
 template <class T>
 std::unique_ptr<Block<T>> bulk_block(const Cluster& t, const Cluster& s, BlockKind kind) {

@@ -7,14 +7,14 @@
 
 namespace h2 {
 
-/// Evaluates the dense blocks, and returns the modulus of one of their largest entries. Zero blocks stay
-/// without entries.
+/// Evaluates the dense blocks, and returns the modulus of one of their largest entries.
+/// Zero blocks stay without entries.
 template <class T>
 double fill_dense_blocks(Entries<T>& a, const Layout<T>& layout, const Options& options);
 
 /// Compares the diagonal blocks, and a few entries of every other block, with their mirror images. Throws
-/// Status::not_symmetric if two differ by more than `slack`. Then makes the diagonal blocks exactly
-/// symmetric.
+/// Status::not_symmetric if two differ by more than `slack`.
+/// Then makes the diagonal blocks exactly symmetric.
 template <class T>
 void enforce_symmetry(Entries<T>& a, const Layout<T>& layout, double slack);
 

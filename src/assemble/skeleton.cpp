@@ -169,8 +169,8 @@ private:
         return false;
     }
 
-    /// X Ĝᴴ, where Ĝ D holds the sons' G on its diagonal: from values at the candidates to the sons'
-    /// coordinates.
+    /// X Ĝᴴ, where Ĝ D holds the sons' G on its diagonal:
+    /// from values at the candidates to the sons' coordinates.
     Matrix<T> lift(ConstView<T> x) const {
         if (t_.is_leaf()) return Matrix<T>(x);
         Matrix<T> lifted(x.rows(), all_.basis.span(t_));

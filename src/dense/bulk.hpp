@@ -7,8 +7,10 @@ namespace h2 {
 
 /// A copy of A that lies with the many others of its lifetime.
 template <class T>
-Matrix<T> bulk_copy(Lifetime lifetime, ConstView<T> a) {
-    return Pool::in_bulk(lifetime, [&] { return Matrix<T>(a); });
+Matrix<T> bulk_copy(ConstView<T> a, Lifetime lifetime = Lifetime::result) {
+    Matrix<T> twin = Pool::in_bulk(lifetime, [&] { return Matrix<T>(a.rows(), a.cols()); });
+    copy<T>(a, twin);
+    return twin;
 }
 
 }  // namespace h2

@@ -54,8 +54,8 @@ struct Kernels {
     /// The squared norm of each column of an m × n matrix. Returns their sum.
     double (*column_norms)(Index m, Index n, const double* a, Index lda, double* norms);
 
-    /// B = B U⁻¹ for an m × n matrix B, with columns `ldb` apart, and an upper triangular U. Steps may be
-    /// negative.
+    /// B = B U⁻¹ for an m × n matrix B, with columns `ldb` apart, and an upper triangular U.
+    /// Steps may be negative.
     void (*solve_right)(Index m, Index n, const Strided& u, double* b, Index ldb);
 
     /// As h2::cholesky().

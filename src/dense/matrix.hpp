@@ -1,5 +1,5 @@
-// Dense column-major matrices: a read-only view, a writable view, and an owner. Each converts to those before
-// it.
+// Dense column-major matrices: a read-only view, a writable view, and an owner.
+// Each converts to those before it.
 #pragma once
 
 #include <algorithm>

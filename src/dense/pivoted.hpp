@@ -16,8 +16,8 @@ void permute_rows(View<T> b, const std::int32_t* pivots, bool transposed) {
             b.set(transposed ? i : pivots[i], j, conj(old(j, transposed ? pivots[i] : i)));
 }
 
-/// The matrix P L, whose row pivots[i] is row i of the lower triangular L. What `l` holds above its diagonal
-/// is ignored.
+/// The matrix P L, whose row pivots[i] is row i of the lower triangular L.
+/// What `l` holds above its diagonal is ignored.
 template <class T>
 struct Pivoted {
     ConstView<T> l;

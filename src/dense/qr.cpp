@@ -17,8 +17,8 @@ bool in_range(double square) { return square > 1e-200 && square < 1e200; }
 Index padded_size(Index size) { return (size + GramSchmidt::padding - 1) & -GramSchmidt::padding; }
 
 /// Left-looking Gram-Schmidt with column pivoting: only the pivot column is orthogonalised, and the others'
-/// norms are downdated. When those have lost most of their digits, the remainder is formed and measured
-/// afresh.
+/// norms are downdated. When those have lost most of their digits,
+/// the remainder is formed and measured afresh.
 template <class T>
 class RangeFinder {
 public:
@@ -179,11 +179,14 @@ QR<T> completely_pivoted_qr(View<T> a) {
     const auto reflect = [&](Index k, View<T> x) {
         add_product(x, -2, u.col_range(k, 1), product(adj(u.col_range(k, 1)), x));
     };
+    const auto is_smaller = [](T x, T y) {
+        return std::abs(std::real(x)) + std::abs(std::imag(x)) <
+               std::abs(std::real(y)) + std::abs(std::imag(y));
+    };
     Index rank = 0;
     for (; rank < most; ++rank) {
-        const T* pivot =
-            std::max_element(a.data(), a.data() + a.size(), [](T x, T y) { return abs2(x) < abs2(y); });
-        if (!(abs2(*pivot) > 0)) break;
+        const T* pivot = std::max_element(a.data(), a.data() + a.size(), is_smaller);
+        if (std::abs(*pivot) < std::numeric_limits<double>::min()) break;
         const Index i = (pivot - a.data()) % m, j = (pivot - a.data()) / m;
         const View<T> u_k = u.col_range(rank, 1);
         copy(a.col_range(j, 1), u_k);

@@ -19,8 +19,8 @@ struct QR {
 template <class T>
 QR<T> truncated_qr(ConstView<T> c, double tau, List<Index>* pivots = nullptr);
 
-/// A matrix Z with few rows that serves as well as the tall B in weighting: B ≈ Q Z to within tau, for an
-/// orthonormal Q.
+/// A matrix Z with few rows that serves as well as the tall B in weighting:
+/// B ≈ Q Z to within tau, for an orthonormal Q.
 template <class T>
 Matrix<T> condense(ConstView<T> b, double tau);
 

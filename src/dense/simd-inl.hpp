@@ -1,5 +1,5 @@
-// What the files of SIMD kernels share. Highway includes it once for each instruction set, so its guard
-// toggles.
+// What the files of SIMD kernels share.
+// Highway includes it once for each instruction set, so its guard toggles.
 #if defined(H2_DENSE_SIMD) == defined(HWY_TARGET_TOGGLE)
 #ifdef H2_DENSE_SIMD
 #undef H2_DENSE_SIMD

@@ -49,9 +49,10 @@ Format with_precision(Format format, double top, double error) {
 
 /// The entries in the order of the layout, without a triangle's diagonal.
 template <class T>
-ConstView<T> in_order(ConstView<T> a, Layout layout, Matrix<T>& buffer) {
-    if (layout == Layout::adjoint) a = adj(a);
-    if (layout != Layout::triangle) return !a.is_adjoint() && a.ld() == a.rows() ? a : buffer = Matrix<T>(a);
+ConstView<T> in_order(ConstView<T> a, EntryOrder layout, Matrix<T>& buffer) {
+    if (layout == EntryOrder::adjoint) a = adj(a);
+    if (layout != EntryOrder::triangle)
+        return !a.is_adjoint() && a.ld() == a.rows() ? a : buffer = Matrix<T>(a);
     assert(!a.is_adjoint());
     const Index n = a.rows();
     buffer = Matrix<T>(n, n);
@@ -64,7 +65,7 @@ ConstView<T> in_order(ConstView<T> a, Layout layout, Matrix<T>& buffer) {
 template <class T>
 std::pair<Index, Index> counts(Format format) {
     const Index m = format.rows, n = format.cols;
-    if (format.layout == Layout::triangle) return {n, Reals<T>::parts * n * (n - 1) / 2};
+    if (format.layout == EntryOrder::triangle) return {n, Reals<T>::parts * n * (n - 1) / 2};
     return {0, Reals<T>::parts * m * n};
 }
 
@@ -83,7 +84,9 @@ Stored<T>::Stored(Arena& arena, ConstView<T> a, double error, bool triangular) {
     format_.cols = a.cols();
     if (a.empty()) return;
     // The kernels vectorise along the stored columns, so these are the longer side.
-    format_.layout = triangular ? Layout::triangle : a.rows() < a.cols() ? Layout::adjoint : Layout::columns;
+    format_.layout = triangular            ? EntryOrder::triangle
+                     : a.rows() < a.cols() ? EntryOrder::adjoint
+                                           : EntryOrder::columns;
     Matrix<T> buffer;
     const auto* numbers = reinterpret_cast<const double*>(in_order(a, format_.layout, buffer).data());
     const auto [diagonal, count] = counts<T>(format_);
@@ -123,10 +126,10 @@ ConstView<T> Stored<T>::open(Matrix<T>& buffer, Index ahead) const {
                                                      reinterpret_cast<double*>(to), ahead);
     };
     T* const entries = buffer.data();
-    if (format_.layout != Layout::triangle) {
+    if (format_.layout != EntryOrder::triangle) {
         read(data_, m * n, entries);
-        return format_.layout == Layout::columns ? ConstView<T>(entries, m, n, m)
-                                                 : adj(ConstView<T>(entries, n, m, n));
+        return format_.layout == EntryOrder::columns ? ConstView<T>(entries, m, n, m)
+                                                     : adj(ConstView<T>(entries, n, m, n));
     }
     const std::byte* next = data_ + n * sizeof(T);
     for (Index j = 0; j < n; ++j) {

@@ -9,7 +9,7 @@
 namespace h2 {
 
 /// The order of a stored matrix's entries.
-enum class Layout : std::uint8_t {
+enum class EntryOrder : std::uint8_t {
     columns,
     adjoint,  ///< the columns of its adjoint
     triangle  ///< lower: the diagonal, always in doubles, and then the columns below it
@@ -23,7 +23,7 @@ struct Format {
     std::uint32_t rows : 24 = 0;
     std::int32_t exponent : 8 = 0;
     std::uint32_t cols : 24 = 0;
-    Layout layout : 7 = Layout::columns;
+    EntryOrder layout : 7 = EntryOrder::columns;
     /// Whether the numbers are 32-bit integers in units of 2^exponent, and not doubles. For a given absolute
     /// error, they reach 64 to 128 times as far as single precision does.
     bool fixed_point : 1 = false;

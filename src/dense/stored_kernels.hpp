@@ -1,5 +1,5 @@
-// SIMD kernels on the numbers of stored matrices. Only stored.* calls them. Arrays have no gaps, and no
-// dimension is 0.
+// SIMD kernels on the numbers of stored matrices. Only stored.* and stored_stream.hpp call them.
+// Arrays have no gaps, and no dimension is 0.
 #pragma once
 
 #include <array>

@@ -32,7 +32,7 @@ public:
         if (a.empty()) return;
         if constexpr (!is_complex<T>) {
             if (is_one_vector(x) && is_one_vector(y)) {
-                const bool flipped = a.format().layout == Layout::adjoint;
+                const bool flipped = a.format().layout == EntryOrder::adjoint;
                 return kernels_of(a).add_product[adjoint != flipped](
                     flipped ? a.cols() : a.rows(), flipped ? a.rows() : a.cols(), a.data(),
                     alpha * a.format().step(), x.data(), y.data(), ahead_);

@@ -17,8 +17,8 @@ template <class T>
 void lu(View<T> a, std::int32_t* pivots, double floor);
 
 /// B = L⁻¹ B. The stored array of L is lower triangular, and its other triangle is not read.
-/// Either view may be adjoint: solve_triangular(L, adj(B)) is B = B L⁻ᴴ, and solve_triangular(adj(L), B) is B
-/// = L⁻ᴴ B.
+/// Either view may be adjoint: solve_triangular(L, adj(B)) is B = B L⁻ᴴ,
+/// and solve_triangular(adj(L), B) is B = L⁻ᴴ B.
 template <class T>
 void solve_triangular(ConstView<T> l, View<T> b);
 

@@ -1,5 +1,5 @@
-// Writing a file so that it appears whole or not at all. This is plain POSIX, for the library and the
-// programs.
+// Writing a file so that it appears whole or not at all.
+// This is plain POSIX, for the library and the programs.
 #pragma once
 
 #include <cstdint>

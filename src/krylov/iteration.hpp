@@ -21,8 +21,8 @@ template <class T>
 Index cg_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, View<T> d, double goal,
                Index most_steps);
 
-/// Flexible GMRES, preconditioned from the right. It returns after 60 steps at the latest, to bound its
-/// memory.
+/// Flexible GMRES, preconditioned from the right.
+/// It returns after 60 steps at the latest, to bound its memory.
 template <class T>
 Index gmres_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, View<T> d, double goal,
                   Index most_steps);

@@ -11,8 +11,8 @@ namespace h2 {
 template <class T>
 double estimate_norm(const LinearMap<T>& a, Index steps = 20);
 
-/// A lower bound on the largest modulus of an entry, from the row in which a product with a random
-/// vector peaks.
+/// A lower bound on the largest modulus of an entry,
+/// from the row in which a product with a random vector peaks.
 template <class T>
 double estimate_largest_entry(const LinearMap<T>& a);
 

@@ -8,8 +8,8 @@
 
 namespace h2 {
 
-/// The submatrix t × s. An absent block is zero. A block may be near although the partition would call it
-/// far.
+/// The submatrix t × s. An absent block is zero.
+/// A block may be near although the partition would call it far.
 template <class T>
 struct Block : Pooled<Block<T>> {
     const Cluster *t, *s;
@@ -36,8 +36,8 @@ void for_each_block(B* b, const Visit& visit) {
     for (const auto& son : b->sons) for_each_block<B>(son.get(), visit);
 }
 
-/// Reads a block as it is or as its adjoint, and supplies the upper triangle that a Hermitian matrix does not
-/// store.
+/// Reads a block as it is or as its adjoint,
+/// and supplies the upper triangle that a Hermitian matrix does not store.
 template <class T>
 class BlockRef {
 public:

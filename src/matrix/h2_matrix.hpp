@@ -10,8 +10,8 @@ namespace h2 {
 
 /// A far block is V_t S_ts W_sᴴ, with the row basis V and the column basis W. Between operations both are
 /// orthonormal. A Hermitian matrix has W = V and stores no block above the diagonal; its dense diagonal
-/// blocks are stored in full. A complex symmetric matrix is stored as a general one. Rows and columns are in
-/// the trees' order.
+/// blocks are stored in full. A complex symmetric matrix is stored as a general one.
+/// Rows and columns are in the trees' order.
 template <class T>
 struct H2Matrix {
     using Entry = T;

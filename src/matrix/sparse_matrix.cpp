@@ -20,8 +20,8 @@ Block<T>& dense_block(std::unique_ptr<Block<T>>& slot, const Cluster& t, const C
     return dense_block(slot->slot(i, j), t.part(i), s.part(j), row, col);
 }
 
-/// Adds alpha A X to rows first … end − 1 of Y. Both views are stored as Vectors are, with conjugated
-/// entries.
+/// Adds alpha A X to rows first … end − 1 of Y.
+/// Both views are stored as Vectors are, with conjugated entries.
 template <class T>
 void add_rows(View<T> y, T alpha, const SparseMatrix<T>& a, ConstView<T> x, Index first, Index end) {
     const Index k = x.cols(), ldx = x.ld();

@@ -8,8 +8,8 @@
 
 namespace h2 {
 
-/// C_ij = f(i, j, A_ij, B_ij) wherever A or B has an entry. C takes A's partition and is not marked
-/// Hermitian.
+/// C_ij = f(i, j, A_ij, B_ij) wherever A or B has an entry.
+/// C takes A's partition and is not marked Hermitian.
 template <class T, class F>
 SparseMatrix<T> merge(const SparseMatrix<T>& a, const SparseMatrix<T>& b, const F& f) {
     const auto for_entries = [&](const auto& visit) {

@@ -4,12 +4,13 @@ namespace h2 {
 namespace {
 
 template <class T>
-void list_blocks(const Cluster& t, const Cluster& s, BlockRef<T> b, std::vector<Tile>& list) {
+void list_blocks(const Cluster& t, const Cluster& s, BlockRef<T> b, std::vector<BlockOutline>& list) {
     if (!b || (b.kind() == BlockKind::far && b.entries().empty()))
-        return list.push_back({&t, &s, TileKind::zero, 0});
-    if (b.kind() == BlockKind::dense) return list.push_back({&t, &s, TileKind::dense, 0});
+        return list.push_back({&t, &s, OutlineKind::zero, 0});
+    if (b.kind() == BlockKind::dense) return list.push_back({&t, &s, OutlineKind::dense, 0});
     if (b.kind() == BlockKind::far)
-        return list.push_back({&t, &s, TileKind::low_rank, std::min(b.entries().rows(), b.entries().cols())});
+        return list.push_back(
+            {&t, &s, OutlineKind::low_rank, std::min(b.entries().rows(), b.entries().cols())});
     for (int i = 0; i < t.parts(); ++i)
         for (int j = 0; j < s.parts(); ++j) list_blocks(t.part(i), s.part(j), b.son(i, j), list);
 }
@@ -19,9 +20,10 @@ struct Nonzero {
 };
 
 /// Reorders the nonzeros, which are those of the block t × s.
-void list_nonzeros(const Cluster& t, const Cluster& s, std::span<Nonzero> nonzeros, std::vector<Tile>& list) {
-    if (nonzeros.empty()) return list.push_back({&t, &s, TileKind::zero, 0});
-    if (near_kind(t, s) == BlockKind::dense) return list.push_back({&t, &s, TileKind::sparse, 0});
+void list_nonzeros(const Cluster& t, const Cluster& s, std::span<Nonzero> nonzeros,
+                   std::vector<BlockOutline>& list) {
+    if (nonzeros.empty()) return list.push_back({&t, &s, OutlineKind::zero, 0});
+    if (near_kind(t, s) == BlockKind::dense) return list.push_back({&t, &s, OutlineKind::sparse, 0});
     auto first = nonzeros.begin();
     for (int i = 0; i < t.parts(); ++i)
         for (int j = 0; j < s.parts(); ++j) {
@@ -45,8 +47,8 @@ std::vector<Nonzero> nonzeros_of(const SparseMatrix<T>& a) {
 }  // namespace
 
 template <class T>
-std::vector<Tile> tiles(const AnyMatrix<T>& a) {
-    std::vector<Tile> list;
+std::vector<BlockOutline> tiles(const AnyMatrix<T>& a) {
+    std::vector<BlockOutline> list;
     if (a.rows() == 0 || a.cols() == 0) return list;
     const Cluster &t = a.partition().rows().root(), &s = a.partition().cols().root();
     if (a.blocks() != nullptr) {
@@ -58,7 +60,7 @@ std::vector<Tile> tiles(const AnyMatrix<T>& a) {
     return list;
 }
 
-template std::vector<Tile> tiles(const AnyMatrix<double>&);
-template std::vector<Tile> tiles(const AnyMatrix<Complex>&);
+template std::vector<BlockOutline> tiles(const AnyMatrix<double>&);
+template std::vector<BlockOutline> tiles(const AnyMatrix<Complex>&);
 
 }  // namespace h2

@@ -6,18 +6,18 @@
 namespace h2 {
 
 /// The values are those of the H2_BLOCK_ constants.
-enum class TileKind { zero, dense, low_rank, sparse };
+enum class OutlineKind { zero, dense, low_rank, sparse };
 
-struct Tile {
+struct BlockOutline {
     const Cluster *t, *s;
-    TileKind kind;
+    OutlineKind kind;
     Index rank;  ///< 0 unless the kind is low_rank
 };
 
 /// The leaves of the block tree, absent ones and both triangles included, so that they cover A once.
 /// A sparse matrix shows the leaves that to_blocks() would give it.
 template <class T>
-std::vector<Tile> tiles(const AnyMatrix<T>& a);
+std::vector<BlockOutline> tiles(const AnyMatrix<T>& a);
 
 /// The largest rank of a cluster in either basis.
 template <class T>

@@ -52,7 +52,7 @@ template <class T>
 void write_stored(Writer& out, const Stored<T>& a) {
     Matrix<T> buffer;
     const ConstView<T> entries = a.open(buffer);
-    if (a.format().layout != Layout::triangle)
+    if (a.format().layout != EntryOrder::triangle)
         return write_packed(out, Matrix<T>(entries).data(), entries.size(), a.format());
     List<T> diagonal, below;
     for (Index j = 0; j < a.cols(); ++j)

@@ -1,8 +1,8 @@
 #include "support/arena.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
+
+#include "support/large_vector.hpp"
 
 namespace h2 {
 
@@ -19,9 +19,7 @@ void Arena::add_chunk(std::size_t at_least) {
     next_ = chunks_.back().get();
     room_ = size;
     held_ += size;
-#ifdef MADV_HUGEPAGE
-    if (huge) (void)madvise(next_, size, MADV_HUGEPAGE);  // Only a hint: a refusal changes nothing.
-#endif
+    if (huge) ask_for_huge_pages(next_, size);
 }
 
 }  // namespace h2

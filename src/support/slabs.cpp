@@ -1,10 +1,10 @@
 #include "support/slabs.hpp"
 
-#include <sys/mman.h>
-
 #include <atomic>
 #include <new>
 #include <utility>
+
+#include "support/large_vector.hpp"
 
 namespace h2 {
 namespace {
@@ -26,9 +26,7 @@ struct Slabs::Slab {
 
     static Slab* make() {
         void* memory = ::operator new (slab_bytes, std::align_val_t{slab_bytes});
-#ifdef MADV_HUGEPAGE
-        (void)madvise(memory, slab_bytes, MADV_HUGEPAGE);  // Only a hint: a refusal changes nothing.
-#endif
+        ask_for_huge_pages(memory, slab_bytes);
         return new (memory) Slab;
     }
 

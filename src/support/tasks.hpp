@@ -15,14 +15,14 @@
 
 namespace h2 {
 
-/// Processor time in seconds: of all tasks together, and of the longest chain of tasks that depend on each
-/// other.
+/// Processor time in seconds: of all tasks together,
+/// and of the longest chain of tasks that depend on each other.
 struct Profile {
     double work = 0, span = 0;
 };
 
-/// The threads that one call of the library may use. It lives on the calling thread's stack, and starts none
-/// itself.
+/// The threads that one call of the library may use.
+/// It lives on the calling thread's stack, and starts none itself.
 class Team {
 public:
     Team();
@@ -38,8 +38,8 @@ public:
     /// Of the calling thread's last call that measured one.
     static Profile last_profile();
 
-    /// How many threads the work should be cut for. It is 1 outside any call, and inside the host's parallel
-    /// region.
+    /// How many threads the work should be cut for.
+    /// It is 1 outside any call, and inside the host's parallel region.
     static int size();
     /// Whether the present call takes a profile.
     static bool measured();
@@ -125,8 +125,8 @@ void share_out(Index count, const Task& task, bool worthwhile = true) {
     });
 }
 
-/// Runs `body` on the calling thread, and keeps the other threads awake for the many small forks that it
-/// makes.
+/// Runs `body` on the calling thread, and keeps the other threads awake for the many small forks
+/// that it makes.
 template <class Body>
 void with_threads(const Body& body, bool worthwhile = true) {
     if (!worthwhile || Team::size() == 1) return body();
@@ -134,8 +134,8 @@ void with_threads(const Body& body, bool worthwhile = true) {
         1, [](const void* closure, Index /*i*/) { (*static_cast<const Body*>(closure))(); }, &body);
 }
 
-/// Cuts 0 … count − 1 into a few ranges for each thread, none shorter than `grain`, and runs task(first, end)
-/// on each.
+/// Cuts 0 … count − 1 into a few ranges for each thread, none shorter than `grain`,
+/// and runs task(first, end) on each.
 template <class Task>
 void parallel_ranges(Index count, Index grain, const Task& task) {
     const Index threads = Team::size();

@@ -45,8 +45,8 @@ struct ClusterTree {
     std::vector<std::int32_t> position;  ///< the inverse of `order`
 
     int dim = 0;
-    bool has_points =
-        false;  ///< If not, the coordinates are distances in a graph and mean nothing outside it.
+    /// If not, the coordinates are distances in a graph and mean nothing outside it.
+    bool has_points = false;
     std::vector<double> points;  ///< `dim` coordinates per position
     std::vector<double> boxes;  ///< per cluster the lower, then the upper corner of a box around its supports
     double eta = 0;             ///< the admissibility parameter of matrices whose options set none

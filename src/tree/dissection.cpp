@@ -106,8 +106,8 @@ private:
             if (son != 0) dissect(son, levels - 1, allowance);
     }
 
-    /// Several components part near the middle. As they are sorted by size, that isolates one or shrinks by
-    /// 2/3.
+    /// Several components part near the middle.
+    /// As they are sorted by size, that isolates one or shrinks by 2/3.
     std::optional<Cut> between_components(Positions range) const {
         const auto first = std::upper_bound(component_ends_.begin(), component_ends_.end(), range.begin);
         if (first == component_ends_.end() || *first >= range.end) return {};
@@ -117,8 +117,8 @@ private:
         return Cut{*end - range.begin, range.end - *end, 0};
     }
 
-    /// The separator consists of the ends of all cut edges on one side: the side with fewer, or else the
-    /// larger.
+    /// The separator consists of the ends of all cut edges on one side:
+    /// the side with fewer, or else the larger.
     Cut by_plane(Positions range, int levels) {
         const Halves halves = at_.halve(range, levels, supports_.mean_reach());
         find_near_plane(range, halves);
@@ -232,8 +232,8 @@ private:
     TreeBuilder builder_;
     Arrangement& at_;
     std::vector<std::uint8_t> marks_;  ///< by vertex; zero between cuts
-    std::vector<std::uint8_t>
-        heights_;  ///< by vertex; zero in domains, and higher for separators nearer the root
+    /// By vertex; zero in domains, and higher for separators nearer the root.
+    std::vector<std::uint8_t> heights_;
     std::unique_ptr<std::int32_t[]> room_;      ///< for near_plane_; most of it is never touched
     std::span<const std::int32_t> near_plane_;  ///< ascending positions
     std::vector<std::int32_t> next_, from_;

@@ -103,8 +103,8 @@ Matrix<T> Accumulator<T>::resolve_sons(const Frame<T>& frame) {
     for (Accumulator& son : std::exchange(sons_, {})) cores.push_back(son.resolve(frame));
     if (std::all_of(cores.begin(), cores.end(), [](const Matrix<T>& c) { return c.empty(); })) return {};
 
-    // Only now are the sons' ranks known. A leaf repeats itself, so its coordinates are those of its own
-    // basis.
+    // Only now are the sons' ranks known.
+    // A leaf repeats itself, so its coordinates are those of its own basis.
     Matrix<T> d = Matrix<T>::zero(t.is_leaf() ? frame.v.rank(t) : frame.v.span(t),
                                   s.is_leaf() ? frame.w.rank(s) : frame.w.span(s));
     for (int i = 0; i < t.parts(); ++i)

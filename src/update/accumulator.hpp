@@ -69,8 +69,8 @@ private:
     Origin<T> origin_;
     Matrix<T> m_;
     List<Pair> pending_;
-    /// Once multiplied out, minus the pending products: as entries for two leaves, otherwise as temporary
-    /// sons.
+    /// Once multiplied out, minus the pending products:
+    /// as entries for two leaves, otherwise as temporary sons.
     Matrix<T> fill_;
     List<Accumulator> sons_;
 };

@@ -13,12 +13,12 @@ public:
     /// How the rows, or the columns, of the matrix become those of the source.
     struct Map {
         const double* scale;  ///< by position; NULL for none
-        const std::vector<Matrix<T>>*
-            change;  ///< by cluster, from the scaled basis to the new one; NULL for none
+        /// By cluster, from the scaled basis to the new one; NULL for none.
+        const std::vector<Matrix<T>>* change;
     };
 
-    /// Far blocks are multiplied by `far_factor` as well, which is how a uniform scaling leaves the bases
-    /// alone.
+    /// Far blocks are multiplied by `far_factor` as well,
+    /// which is how a uniform scaling leaves the bases alone.
     BlockSource(BlockRef<T> root, Map rows, Map cols, double far_factor = 1)
         : root_(root), rows_(rows), cols_(cols), far_factor_(far_factor) {}
 

@@ -1,6 +1,6 @@
 #include "update/coarsen.hpp"
 
-#include "dense/qr.hpp"
+#include "update/growing_basis.hpp"
 
 namespace h2 {
 namespace {
@@ -8,21 +8,6 @@ namespace {
 template <class T>
 bool is_refined(const Block<T>& b, const Partition& partition) {
     return b.kind != BlockKind::far && partition.kind(*b.t, *b.s) == BlockKind::far;
-}
-
-/// Replaces Ê_t by one with further columns, of which the father makes no use.
-template <class T>
-void widen(ClusterBasis<T>& v, const Cluster& t, Matrix<T> wider) {
-    const Index added = wider.cols() - v.rank(t);
-    if (added > 0 && t.father != nullptr && v.rank(*t.father) > 0) {
-        const ConstView<T> old = v.stacked(*t.father);
-        const Index above = v.offset(*t.father, t.id - t.father->first_son->id + 1),
-                    below = old.rows() - above;
-        Matrix<T> taller = padded(old.row_range(0, above), old.rows() + added, old.cols());
-        copy(old.row_range(above, below), taller.row_range(above + added, below));
-        v.storage(*t.father) = std::move(taller);
-    }
-    v.storage(t) = std::move(wider);
 }
 
 /// While it runs, coupling matrices count as padded with zeros.
@@ -87,10 +72,7 @@ Index count_refined(const H2Matrix<T>& a) {
 template <class T>
 void coarsen(H2Matrix<T>& a, double threshold, Index most_rank) {
     if (a.root) Coarsening<T>{a, threshold, most_rank}.run(*a.root);
-    for_each_block(a.root.get(), [&](Block<T>& b) {
-        if (b.kind == BlockKind::far)
-            grow(b.entries, a.basis(row_side).rank(*b.t), a.basis(col_side).rank(*b.s));
-    });
+    pad_couplings(a);
 }
 
 template Index count_refined(const H2Matrix<double>&);

@@ -27,26 +27,33 @@ void scale_blocks(H2Matrix<T>& a, T alpha) {
     for_each_block(a.root.get(), [&](Block<T>& b) { scale(b.entries, alpha); });
 }
 
-/// Lists the dense diagonal blocks below a slot, and puts zeros where they are absent.
+/// The dense diagonal blocks of a matrix, with zeros for those that are absent. Making it changes nothing.
 template <class T>
-void diagonal_blocks(std::unique_ptr<Block<T>>& slot, const Cluster& t, std::vector<Block<T>*>& found) {
-    if (!slot) {
-        auto zero = std::make_unique<Block<T>>(t, t, near_kind(t, t));
-        if (t.is_leaf()) zero->entries = Matrix<T>::zero(t.size, t.size);
-        slot = std::move(zero);
+struct DiagonalBlocks {
+    std::vector<Block<T>*> leaves;
+    std::vector<std::pair<std::unique_ptr<Block<T>>*, std::unique_ptr<Block<T>>>>
+        zeros;  ///< with their slots
+
+    void collect(std::unique_ptr<Block<T>>& slot, const Cluster& t) {
+        Block<T>* b = slot.get();
+        if (b == nullptr) {
+            b = zeros.emplace_back(&slot, std::make_unique<Block<T>>(t, t, near_kind(t, t))).second.get();
+            if (t.is_leaf()) b->entries = Matrix<T>::zero(t.size, t.size);
+        }
+        if (t.is_leaf()) leaves.push_back(b);
+        for (int i = 0; i < t.son_count; ++i) collect(b->slot(i, i), t.part(i));
     }
-    if (t.is_leaf()) found.push_back(slot.get());
-    for (int i = 0; i < t.son_count; ++i) diagonal_blocks(slot->slot(i, i), t.part(i), found);
-}
+};
 
 template <class T>
 void add_to_diagonal_blocks(H2Matrix<T>& a, const std::vector<T>& d) {
     if (d.empty()) return;
     std::vector<T> sum = diagonal(a);
     for (Index i = 0; i < length(d); ++i) sum[i] = representable(sum[i] + d[i]);
-    std::vector<Block<T>*> blocks;
-    diagonal_blocks(a.root, a.partition.rows().root(), blocks);
-    for (Block<T>* b : blocks)
+    DiagonalBlocks<T> blocks;
+    blocks.collect(a.root, a.partition.rows().root());
+    for (auto& [slot, zero] : blocks.zeros) *slot = std::move(zero);
+    for (Block<T>* b : blocks.leaves)
         for (Index i = 0; i < b->t->size; ++i) b->entries(i, i) = sum[b->t->begin + i];
 }
 
@@ -85,10 +92,7 @@ AnyMatrix<T> conjugated(const AnyMatrix<T>& a) {
         return c;
     }
     H2Matrix<T> c = a.blocks()->clone();
-    for_each_block(c.root.get(), [](Block<T>& b) { conjugate(b.entries); });
-    for (const Side side : {row_side, col_side})
-        for (const Cluster& t : c.partition.tree(side)->clusters)
-            if (side == row_side || !c.hermitian) conjugate(c.basis(side).storage(t));
+    conjugate(c);
     return c;
 }
 

@@ -50,14 +50,16 @@ struct Summation {
     std::array<T, 2> factors;
     JointBasis<T>&rows, &cols;
     bool lower_only;
+    bool mirrored;  ///< The terms are A and Aᴴ, so the columns of each have the row basis of the other.
 
-    /// The block U_t core U_sᴴ + Σ factor · term. Far terms join the core, which near ones take down to the
-    /// sons.
+    /// The block U_t core U_sᴴ + Σ factor · term.
+    /// Far terms join the core, which near ones take down to the sons.
     std::unique_ptr<Block<T>> block(const Cluster& t, const Cluster& s, Terms terms, Matrix<T> core) const {
         for (const int k : {0, 1})
             if (terms[k] && terms[k].kind() == BlockKind::far)
                 accumulate<T>(core, factors[k], rows.change(k, t),
-                              product(std::exchange(terms[k], {}).entries(), adj(cols.change(k, s))));
+                              product(std::exchange(terms[k], {}).entries(),
+                                      adj(cols.change(mirrored ? 1 - k : k, s))));
         const bool near = terms[0] || terms[1];
         if (!near && core.empty()) return nullptr;
         auto b = std::make_unique<Block<T>>(t, s, near ? near_kind(t, s) : BlockKind::far);
@@ -90,17 +92,18 @@ struct Summation {
     }
 };
 
-}  // namespace
-
+/// factors[0] A + factors[1] op(B), of which the caller knows whether it is Hermitian.
 template <class T>
-H2Matrix<T> exact_sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& b, bool adjoint_b) {
-    H2Matrix<T> c(a.partition, a.hermitian && b.hermitian && std::imag(alpha) == 0);
+H2Matrix<T> combination(std::array<T, 2> factors, const H2Matrix<T>& a, const H2Matrix<T>& b, bool adjoint_b,
+                        bool hermitian) {
+    H2Matrix<T> c(a.partition, hermitian);
     std::vector<JointBasis<T>> joint;
     for (const Side side : {row_side, col_side})
         if (side == row_side || !c.hermitian)
             joint.emplace_back(*a.partition.tree(side), a.basis(side),
                                b.basis(adjoint_b ? other(side) : side));
-    const Summation<T> summation{{1, alpha}, joint.front(), joint.back(), c.hermitian};
+    const Summation<T> summation{factors, joint.front(), joint.back(), c.hermitian,
+                                 &a == &b && adjoint_b && hermitian};
     c.root = summation.block(a.partition.rows().root(), a.partition.cols().root(),
                              {a.blocks(), adjoint_b ? adj(b.blocks()) : b.blocks()}, {});
     for (Index side = 0; side < length(joint); ++side) c.bases[side] = std::move(joint[side].basis());
@@ -108,7 +111,22 @@ H2Matrix<T> exact_sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& 
     return c;
 }
 
-template H2Matrix<double> exact_sum(const H2Matrix<double>&, double, const H2Matrix<double>&, bool);
-template H2Matrix<Complex> exact_sum(const H2Matrix<Complex>&, Complex, const H2Matrix<Complex>&, bool);
+}  // namespace
+
+template <class T>
+H2Matrix<T> exact_sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& b, bool adjoint_b) {
+    return combination<T>({1, alpha}, a, b, adjoint_b, a.hermitian && b.hermitian && std::imag(alpha) == 0);
+}
+
+template <class T>
+H2Matrix<T> hermitian_part(const H2Matrix<T>& a) {
+    return combination<T>({0.5, 0.5}, a, a, true, true);
+}
+
+#define H2_INSTANTIATE(T)                                                            \
+    template H2Matrix<T> exact_sum(const H2Matrix<T>&, T, const H2Matrix<T>&, bool); \
+    template H2Matrix<T> hermitian_part(const H2Matrix<T>&);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
 
 }  // namespace h2

@@ -25,18 +25,25 @@ void pad_father(ClusterBasis<T>& v, const Cluster& t, Index added) {
 }  // namespace
 
 template <class T>
+void widen(ClusterBasis<T>& v, const Cluster& t, Matrix<T> wider) {
+    if (wider.cols() <= v.rank(t)) return;
+    const std::lock_guard lock(lock_of(&v));
+    pad_father(v, t, wider.cols() - v.rank(t));
+    v.storage(t) = std::move(wider);
+}
+
+template <class T>
 Matrix<T> extend(ClusterBasis<T>& v, const Cluster& t, ConstView<T> c, double tau) {
     assert(c.rows() == v.span(t));
     QR<T> f = extended_range(v.stacked(t), c, tau);
-    if (f.rank() > 0) {
-        const std::lock_guard lock(lock_of(&v));
-        pad_father(v, t, f.rank() - v.rank(t));
-        v.storage(t) = std::move(f.q);
-    }
+    if (f.rank() > 0) widen(v, t, std::move(f.q));
     return std::move(f.r);
 }
 
-template Matrix<double> extend(ClusterBasis<double>&, const Cluster&, ConstView<double>, double);
-template Matrix<Complex> extend(ClusterBasis<Complex>&, const Cluster&, ConstView<Complex>, double);
+#define H2_INSTANTIATE(T)                                             \
+    template void widen(ClusterBasis<T>&, const Cluster&, Matrix<T>); \
+    template Matrix<T> extend(ClusterBasis<T>&, const Cluster&, ConstView<T>, double);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
 
 }  // namespace h2

@@ -1,11 +1,15 @@
-// Append-only growth of an orthonormal cluster basis. Coefficients found earlier stay valid, padded with
-// zeros.
+// Append-only growth of an orthonormal cluster basis.
+// Coefficients found earlier stay valid, padded with zeros.
 #pragma once
 
 #include "dense/qr.hpp"
 #include "matrix/h2_matrix.hpp"
 
 namespace h2 {
+
+/// Replaces Ê_t by the same with further columns, of which the father makes no use.
+template <class T>
+void widen(ClusterBasis<T>& v, const Cluster& t, Matrix<T> wider);
 
 /// Appends columns to Ê_t until it holds C to within tau, and returns Ê_tᴴ C.
 /// C is in the coordinates of t's sons or, for a leaf, plain entries.

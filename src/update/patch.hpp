@@ -30,8 +30,8 @@ struct Touched : Pooled<Touched<T>> {
 template <class T>
 class Patch {
 public:
-    /// Row i of X belongs to positions[i]; these ascend, and there is at least one. Both are only referred
-    /// to.
+    /// Row i of X belongs to positions[i]; these ascend, and there is at least one.
+    /// Both are only referred to.
     Patch(const ClusterTree& tree, std::span<const std::int32_t> positions, ConstView<T> x);
 
     Touched<T>* root() const { return root_.get(); }

@@ -36,13 +36,10 @@ Rebased<T> of_rank_zero(const ClusterTree& tree) {
 /// V̂_t: D V_t in the new bases of the sons of t.
 template <class T>
 Matrix<T> projected(const Cluster& t, const ClusterBasis<T>& v, const double* scale, const Rebased<T>& q) {
-    if (!t.is_leaf())
-        return in_new_sons<T>(
-            t, v.rank(t), [&](int i) { return &q.change[t.part(i).id]; },
-            [&](int i) { return v.transfer(t, i); });
-    Matrix<T> leaf(v.stacked(t));
-    if (scale != nullptr) scale_rows(leaf, scale + t.begin);
-    return leaf;
+    Matrix<T> v_hat = in_new_sons(
+        t, v, [&](const Cluster& son) -> auto& { return q.change[son.id]; });
+    if (t.is_leaf() && scale != nullptr) scale_rows(v_hat, scale + t.begin);
+    return v_hat;
 }
 
 template <class T>
@@ -68,8 +65,7 @@ void orthonormalize_below(const Cluster& t, const ClusterBasis<T>& v, const doub
 /// Truncates the basis of one side in one depth-first pass: weights on the way down, bases on the way up.
 template <class T>
 struct BasisTruncation {
-    const ClusterBasis<T>& v;  ///< D V is orthonormal
-    const double* scale;
+    const ClusterBasis<T>& v;         ///< orthonormal
     const Rebased<T>*own, *opposite;  ///< If set, they lead from A's bases to `v` and its counterpart.
     BlockRows<T> rows;
     const Truncation& truncation;
@@ -95,7 +91,7 @@ struct BasisTruncation {
             run(t.part(i),
                 b.empty() ? Matrix<T>() : inherited_weight<T>(b, t.part(i), v.transfer(t, i), truncation));
         });
-        if (v.rank(t) > 0) keep(t, truncate_cluster<T>(projected(t, v, scale, q), b, truncation), q);
+        if (v.rank(t) > 0) keep(t, truncate_cluster<T>(projected(t, v, nullptr, q), b, truncation), q);
         for (const Cluster& son : t.sons()) finish(son);
         if (progress != nullptr && t.is_leaf()) progress->advance(t.size);
     }
@@ -125,8 +121,7 @@ void change_bases(H2Matrix<T>& a, std::array<Rebased<T>, 2> q) {
     });
     parallel_ranges(length(couplings), blocks_per_task, [&](Index first, Index end) {
         for (auto& [b, coupling] : std::span(couplings).subspan(first, end - first))
-            coupling = bulk_copy<T>(Lifetime::result,
-                                    product<T>(row_change[b->t->id], b->entries, adj(col_change[b->s->id])));
+            coupling = bulk_copy<T>(product<T>(row_change[b->t->id], b->entries, adj(col_change[b->s->id])));
     });
     for (auto& [block, coupling] : couplings) block->entries.swap(coupling);
     for (int i = 0; i < side_count(a); ++i) a.bases[i] = std::move(q[i].basis);
@@ -161,7 +156,6 @@ std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& s
     fork_sides(a, [&](Side side) {
         const ClusterTree& tree = *a.partition.tree(side);
         BasisTruncation<T> pass{orthonormal ? a.basis(side) : exact[side].basis,
-                                orthonormal ? scaling[side] : nullptr,
                                 orthonormal ? nullptr : &exact[side],
                                 &of_side(exact, a, other(side)),
                                 BlockRows<T>(a, side),

@@ -24,8 +24,8 @@ template <class T>
 Rebased<T> orthonormalize(const ClusterTree& tree, const ClusterBasis<T>& v, const double* scale);
 
 /// Bases of low rank for the far blocks of D_r A D_c; only the first if A is Hermitian.
-/// `orthonormal` says that D_r V and D_c W are, which saves computing their basis weights.
-/// Progress is in rows and columns.
+/// `orthonormal` says that V and W are and that there is no scaling, which saves computing their basis
+/// weights. Progress is in rows and columns.
 template <class T>
 std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
                                           const Truncation& truncation, bool orthonormal,
@@ -40,10 +40,5 @@ void orthonormalize(H2Matrix<T>& a, const Scaling& scaling = {});
 template <class T>
 void recompress(H2Matrix<T>& a, const Truncation& truncation, bool orthonormal = true,
                 Progress* progress = nullptr);
-
-/// (A + Aᴴ)/2 for a square partition, exactly, with one orthonormal basis. Where the two triangles of A have
-/// different blocks, it has the finer ones.
-template <class T>
-H2Matrix<T> hermitian_part(const H2Matrix<T>& a);
 
 }  // namespace h2

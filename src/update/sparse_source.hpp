@@ -1,5 +1,5 @@
-// The lower triangle of a sparse matrix as a source. A block is near if it holds an entry, and otherwise
-// zero.
+// The lower triangle of a sparse matrix as a source.
+// A block is near if it holds an entry, and otherwise zero.
 #pragma once
 
 #include "matrix/sparse_matrix.hpp"

@@ -11,9 +11,13 @@ namespace h2 {
 template <class T>
 H2Matrix<T> exact_sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& b, bool adjoint_b);
 
-/// The same, recompressed to the tolerance relative to the larger term. With normwise error control, blocks
-/// are far where the partition says so, unless their rank is much higher than any in the terms. Cost: O(n
-/// k²).
+/// (A + Aᴴ)/2 for a square partition, in the same way.
+template <class T>
+H2Matrix<T> hermitian_part(const H2Matrix<T>& a);
+
+/// A + alpha op(B), recompressed to the tolerance relative to the larger term. With normwise error control,
+/// blocks are far where the partition says so, unless their rank is much higher than any in the terms. Cost:
+/// O(n k²).
 template <class T>
 H2Matrix<T> sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& b, bool adjoint_b,
                 const Options& options);

@@ -30,9 +30,9 @@ struct Window {
 };
 
 /// The block X_ts of an operand in products X Yᴴ. Its far blocks are V_t S W_sᴴ, where V is also the row
-/// basis of the sum that the products go to. With Y's column basis W′, every block has the core V_tᴴ X_ts
-/// W′_s, so a product with a far block is one small product: core(X_tr) S(Y_sr)ᴴ or S(X_tr) core(Y_sr)ᴴ. An
-/// absent tile is zero.
+/// basis of the sum that the products go to. With Y's column basis W′, every block has the core
+/// V_tᴴ X_ts W′_s, so a product with a far block is one small product: core(X_tr) S(Y_sr)ᴴ or
+/// S(X_tr) core(Y_sr)ᴴ. An absent tile is zero.
 template <class T>
 struct Tile : Pooled<Tile<T>> {
     const Cluster *t, *s;

@@ -1,7 +1,7 @@
 // The steps that a recompression takes at one cluster. The global and the local one share them.
 //
-// The weight B_t stands for all far blocks of t and its ancestors: their rows t are V_t B_tᴴ times a matrix
-// with orthonormal rows.
+// The weight B_t stands for all far blocks of t and its ancestors:
+// their rows t are V_t B_tᴴ times a matrix with orthonormal rows.
 #pragma once
 
 #include "dense/qr.hpp"
@@ -50,6 +50,14 @@ Matrix<T> in_new_sons(const Cluster& t, Index rank, const Change& change, const 
         change(i) != nullptr ? add_product<T>(rows, 1, *change(i), transfer(i)) : copy<T>(transfer(i), rows);
     }
     return v_hat;
+}
+
+/// The same for any cluster of V. `change_of(son)` returns a reference. A leaf gives its own basis.
+template <class T, class Change>
+Matrix<T> in_new_sons(const Cluster& t, const ClusterBasis<T>& v, const Change& change_of) {
+    if (t.is_leaf()) return Matrix<T>(v.stacked(t));
+    return in_new_sons<T>(
+        t, v.rank(t), [&](int i) { return &change_of(t.part(i)); }, [&](int i) { return v.transfer(t, i); });
 }
 
 /// A lower bound on ‖A‖₂ that is usually within a few per cent of it. Cost: O(size of A).

@@ -7,8 +7,8 @@
 namespace h2 {
 namespace {
 
-/// How many times tolerance · norm a call may drop; the promise is 10. Updates come in long series, and their
-/// errors add up.
+/// How many times tolerance · norm a call may drop; the promise is 10.
+/// Updates come in long series, and their errors add up.
 constexpr double recompression_share = 5, update_share = 1;
 
 /// An update as Q_x C Q_yᴴ, with orthonormal Q_x and Q_y. A Hermitian one has no Q_y of its own.

@@ -160,6 +160,37 @@ void results_that_overflow_are_refused(void** /*state*/) {
     }
 }
 
+void matrices_that_overflow_are_refused(void** /*state*/) {
+    const Tree tree = scattered(30).tree(options(1e-6));
+    const auto multiple_of_identity = [&](double x) {
+        Matrix a;
+        assert_ok(h2_matrix_zero(tree, tree, nullptr, a.out()));
+        assert_ok(h2_matrix_add_diagonal(a, x, nullptr));
+        return a;
+    };
+    for (const Way& way : ways) {
+        Matrix inverse;
+        const Dense<double> tiny(2, 2, [](Index i, Index j) { return i == j ? 1e-305 : 0.99999e-305; });
+        assert_fails(
+            h2_inverse(sparse(tiny, nullptr, H2_SYMMETRIC, nullptr).matrix, way.at(1e-8), inverse.out()),
+            H2_ERR_NOT_FINITE, "overflow");
+        const Matrix x = multiple_of_identity(1e153), z = multiple_of_identity(1.797e308);
+        assert_fails(h2_multiply(1, 0, x, 0, x, z, way.at(1e-6)), H2_ERR_NOT_FINITE, "overflow");
+    }
+}
+
+void any_tolerance_is_taken(void** /*state*/) {
+    const Points p = scattered(100);
+    const Tree tree = p.tree(options(1e-6));
+    const Example<double> a = compressed(on_points(p, exponential, 1) * 1e-30, tree, tree, H2_SYMMETRIC);
+    const Options tightest = options(std::numeric_limits<double>::denorm_min());
+    Factor f;
+    assert_ok(h2_cholesky(a.matrix, tightest, f.out()));
+    assert_ok(h2_solve_matrix(f, H2_LEFT, H2_LOWER, H2_NO_TRANSPOSE, a.matrix, tightest));
+    const Dense<double> upper = part_of<double>(f, p.n, H2_UPPER);
+    assert_at_most((to_dense<double>(a.matrix) - upper).norm(), 1e-11 * upper.norm());
+}
+
 }  // namespace
 
 int main() {
@@ -169,6 +200,8 @@ int main() {
                                 cmocka_unit_test(any_units),
                                 cmocka_unit_test(a_nugget_below_the_tolerance_gets_advice_that_works),
                                 cmocka_unit_test(repeated_points_without_a_nugget_are_singular),
-                                cmocka_unit_test(results_that_overflow_are_refused)};
+                                cmocka_unit_test(results_that_overflow_are_refused),
+                                cmocka_unit_test(matrices_that_overflow_are_refused),
+                                cmocka_unit_test(any_tolerance_is_taken)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -17,8 +17,8 @@ Index factor_bytes(const h2_factor_t* f) {
     return count;
 }
 
-/// The error follows the tolerance. That the loosest factor is the smaller shows that blocks were truncated
-/// at all.
+/// The error follows the tolerance. That the loosest factor is the smaller shows
+/// that blocks were truncated at all.
 template <class T>
 void check_promise(const Example<T>& a, const char* name) {
     std::vector<Index> sizes;

@@ -1,5 +1,5 @@
-// The files of tests/saved, which every release must open. Never write them anew: add files for a new
-// version.
+// The files of tests/saved, which every release must open. Never write them anew:
+// add files for a new version.
 #include "tests/support/factors.hpp"
 
 using namespace test;

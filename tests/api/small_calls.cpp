@@ -97,8 +97,8 @@ Known<T> smooth(const Points& x, const Points& y, double length, double drift, d
                                &x == &y && drift == 0 ? H2_HERMITIAN : H2_GENERAL, settings));
 }
 
-/// Hermitian and general, as H²-matrices with different block trees and as sparse ones. Each has a tree of
-/// its own.
+/// Hermitian and general, as H²-matrices with different block trees and as sparse ones.
+/// Each has a tree of its own.
 template <class T>
 std::vector<Known<T>> square_matrices(Generator& generator) {
     const Points points = Points::uneven(n, 2, generator);
@@ -272,8 +272,8 @@ std::vector<Index> order_of(const h2_tree_t* tree) {
     return order;
 }
 
-/// Of a block as its tile describes it: a dense or sparse one holds something, and the others no more than
-/// their rank.
+/// Of a block as its tile describes it:
+/// a dense or sparse one holds something, and the others no more than their rank.
 template <class T>
 void check_tile(const Tile& tile, const Dense<T>& block, double rounding, Generator& generator) {
     assert_true((block.norm() == 0) == (tile.kind == H2_BLOCK_ZERO));
@@ -327,7 +327,7 @@ void failures_change_nothing(void** /*state*/) {
         assert_fails(h2_matrix_add(a, 1, 3, a, nullptr), H2_ERR_ARGUMENT, "op is 3");
         assert_fails(h2_matrix_add(a, 1, 0, nullptr, nullptr), H2_ERR_ARGUMENT, "b is NULL");
         assert_fails(h2_matrix_add(a, 1, 0, complex, nullptr), H2_ERR_ARGUMENT, "b is complex");
-        assert_fails(h2_matrix_add(a, 1, 1, all[4].matrix, nullptr), H2_ERR_ARGUMENT, "op(b) has 171");
+        assert_fails(h2_matrix_add(a, 1, 1, all[4].matrix, nullptr), H2_ERR_ARGUMENT, "but 171");
         assert_fails(h2_matrix_add(a, 1, 0, all[5].matrix, nullptr), H2_ERR_ARGUMENT,
                      "different cluster trees");
         assert_fails(h2_matrix_add(a, 1, 0, all[1].matrix, cancelling), H2_ERR_CANCELLED, "recompression");

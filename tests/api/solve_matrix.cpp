@@ -111,7 +111,7 @@ void a_refusal_changes_nothing(void** /*state*/) {
         assert_ok(h2_options_set_progress(
             cancelling, [](void*, const char*, double fraction) { return fraction > 0.5 ? 1 : 0; }, nullptr));
         assert_fails(h2_solve_matrix(f, H2_RIGHT, H2_UPPER, 0, a.matrix, cancelling), H2_ERR_CANCELLED,
-                     "substitut");
+                     "substitution");
     }
     assert_true(to_dense<double>(a.matrix).values == dense.values);
     assert_true(to_dense<double>(coarse.matrix).values == dense.values);

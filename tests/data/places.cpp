@@ -1,5 +1,5 @@
-// A covariance matrix on postal codes, many at the same place, from ../shared/data. Skipped when that folder
-// is absent.
+// A covariance matrix on postal codes, many at the same place, from ../shared/data.
+// Skipped when that folder is absent.
 #include "tests/data/solving.hpp"
 
 using namespace h2::bench;

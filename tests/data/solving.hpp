@@ -1,5 +1,5 @@
-// Solving the public problems of ../shared/data with default options. The tests skip when that folder is
-// absent.
+// Solving the public problems of ../shared/data with default options.
+// The tests skip when that folder is absent.
 #pragma once
 
 #include <filesystem>

@@ -57,8 +57,8 @@ class Arguments:
 
     def identity(self):
         indices = array(c_int64, *range(N + 1))
-        return make("h2_matrix_from_csr" + "_z" * (self.width - 1), self.tree, N, indices, indices, self.ones(), 0,
-                    None)
+        constructor = "h2_matrix_from_csr" + "_z" * (self.width - 1)
+        return make(constructor, self.tree, N, indices, indices, self.ones(), 0, None)
 
     def sound(self, kind, name):
         kind = kind.removeprefix("const ")
@@ -70,8 +70,8 @@ class Arguments:
             return ctypes.pointer(c_void_p(1))
         if kind[:-1] in TYPES:
             return self.ones() if kind == "double*" else array(TYPES[kind[:-1]], *range(N + 1))
-        return {"h2_options_t*": make("h2_options_create"), "h2_tree_t*": self.tree, "h2_factor_t*": self.factor,
-                "h2_matrix_t*": self.other if name == "z" else self.matrix, "char*": self.path,
+        return {"h2_options_t*": make("h2_options_create"), "h2_tree_t*": self.tree, "char*": self.path,
+                "h2_matrix_t*": self.other if name == "z" else self.matrix, "h2_factor_t*": self.factor,
                 "h2_entries_fn": EntriesFunction(self.zeros)}.get(kind)
 
     def zeros(self, _user, m, _rows, n, _columns, block, ld):
@@ -123,7 +123,8 @@ class Misuse(unittest.TestCase):
                         if makes:
                             values[-1][0] = 1
                         self.assertEqual(call(function, values), STATUS[status])
-                        self.assertRegex(LIBRARY.h2_last_error().decode(), f"^{function}: .*{re.escape(words)}")
+                        message = LIBRARY.h2_last_error().decode()
+                        self.assertRegex(message, f"^{function}: .*{re.escape(words)}")
                         self.assertFalse(makes and values[-1][0])
                         refusals += 1
             self.assertEqual(call(function, sound.values), 0, LIBRARY.h2_last_error())

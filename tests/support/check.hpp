@@ -1,5 +1,5 @@
-// CMocka for C++, with the assertions that our tests share. Include it last: CMocka's macros have common
-// names.
+// CMocka for C++, with the assertions that our tests share. Include it last:
+// CMocka's macros have common names.
 #pragma once
 
 #include <h2arith.h>

@@ -10,8 +10,8 @@ std::int64_t live();
 /// All that have been asked for.
 std::int64_t count();
 
-/// While it lives, `allowed` allocations succeed and the next one fails. If it is `lasting`, all later ones
-/// do.
+/// While it lives, `allowed` allocations succeed and the next one fails.
+/// If it is `lasting`, all later ones do.
 class Shortage {
 public:
     Shortage(std::int64_t allowed, bool lasting);

@@ -41,7 +41,7 @@ void samples_of_the_far_field_are_unbiased(void** /*state*/) {
     const h2::Cluster* t = &tree->root();
     for (; !t->is_leaf(); t = &t->part(0)) std::fill_n(&expected[t->part(1).begin], t->part(1).size, 1);
     const h2::Partners partners(*tree, [&](const auto& add) {
-        for (const h2::Cluster* s = t; s->father != nullptr; s = s->father) add(*s, s->father->part(1));
+        for (const h2::Cluster* s = t; s->father != nullptr; s = s->father) add(*s, s->father->part(1).id);
     });
     h2::FarField far(*tree, *t, *tree, partners);
     constexpr int draws = 100000;

@@ -148,7 +148,7 @@ void graded_qr_keeps_small_rows(void** /*state*/) {
     for (const Index cols : {5, 12, 20}) {
         const Matrix<T> level = random_matrix<T>(12, cols, random), c = level.clone();
         std::vector<double> units(12), inverses(12);
-        for (Index i = 0; i < 12; ++i) inverses[i] = 1 / (units[i] = std::pow(1e-9, i * 5 % 12));
+        for (Index i = 0; i < 12; ++i) inverses[i] = 1 / (units[i] = std::pow(1e-25, i * 5 % 12));
         scale_rows(c, units.data());
         const QR<T> f = graded_qr(c);
         const Matrix<T> back = product(f.q, f.r);

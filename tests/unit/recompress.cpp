@@ -1,5 +1,6 @@
 // Orthonormalization, recompression and the Hermitian part, against dense matrices.
 #include "update/recompress.hpp"
+#include "update/sum.hpp"
 
 #include "tests/support/blocks.hpp"
 

@@ -4,6 +4,7 @@
 #include "algebra/eager/recursions.hpp"
 #include "update/magnitude.hpp"
 #include "update/recompress.hpp"
+#include "update/sum.hpp"
 
 namespace h2::eager {
 namespace {

@@ -1,5 +1,6 @@
 // The inverse by block Gauss elimination, as in the paper's remark. With more than two sons, each in turn is
 // the paper's first, and the later ones together its second.
+#include "algebra/diagonal_leaves.hpp"
 #include "algebra/eager/eager.hpp"
 #include "algebra/eager/recursions.hpp"
 #include "krylov/norm.hpp"
@@ -42,14 +43,10 @@ struct Inversion {
     }
 
     void leaf(const Cluster& t, View<T> a, View<T> c) {
-        List<std::int32_t> pivots(t.size);
-        h2::lu(a, pivots.data(), smallest_pivot);
-        const Matrix<T> uh(adj(a));
-        for (Index j = 0; j < t.size; ++j)
-            range.include({t.begin + pivots[j], std::abs(std::exchange(a(j, j), 1))});
+        const DiagonalLeaves<T> f = lu_leaf(t, Matrix<T>(a), 0, range);
         copy<T>(Matrix<T>::identity(t.size), c);
-        Pivoted<T>{a, pivots.data()}.solve(c);
-        Pivoted<T>{uh}.solve(c, true);
+        f[0].solve(c);
+        f[1].solve(c, true);
     }
 
     /// The inverse of an equilibrated matrix.

@@ -2,6 +2,7 @@
 
 #include "update/magnitude.hpp"
 #include "update/recompress.hpp"
+#include "update/sum.hpp"
 #include "update/update.hpp"
 
 namespace h2::eager {

@@ -8,8 +8,8 @@ namespace h2::cli {
 
 enum class Method { cholesky, lu, matched_lu };
 
-/// Every member throws a Failure if the library does. The system must outlive it, and the options count
-/// from 1.
+/// Every member throws a Failure if the library does.
+/// The system must outlive it, and the options count from 1.
 class Factored {
 public:
     /// Builds the matrix, with its rows reordered for Method::matched_lu. `hermitian` means exactly so.

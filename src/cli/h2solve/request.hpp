@@ -18,8 +18,8 @@ struct Request {
 
 extern const char* const help_text;
 
-/// Stops with Exit::usage if the command line is wrong, or an output would replace another file that it
-/// names.
+/// Stops with Exit::usage if the command line is wrong,
+/// or an output would replace another file that it names.
 Request parse_request(int argc, char** argv);
 
 }  // namespace h2::cli
