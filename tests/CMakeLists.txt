@@ -19,6 +19,9 @@ target_compile_definitions(h2test_support PUBLIC
   H2_SOURCE_DIR="${PROJECT_SOURCE_DIR}" H2_SHARED_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
 h2_warnings(h2test_support)
 
+# Tests run side by side, so their idle threads must not spin.
+set(side_by_side OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive)
+
 # Makes FOLDER/NAME.cpp the CMocka program FOLDER_NAME, linked with the further arguments.
 function(h2_test_folder folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -32,7 +35,7 @@ function(h2_test_folder folder)
       target_precompile_headers(${test} REUSE_FROM h2test_headers)
     endif()
     add_test(NAME ${test} COMMAND ${test})
-    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+    set_tests_properties(${test} PROPERTIES SKIP_RETURN_CODE 77 ENVIRONMENT "${side_by_side}")
   endforeach()
 endfunction()
 

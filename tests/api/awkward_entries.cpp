@@ -99,6 +99,7 @@ void ignores_a_misleading_diagonal(void** /*state*/) {
 }
 
 void does_not_chase_noise_below_the_tolerance(void** /*state*/) {
+    if (sanitized) skip();  // It only counts, and is large.
     const Points p = scattered(30000, 1);
     const auto smooth = [](Index, Index, double r) { return 1 / (1 + 30 * r); };
     const double exact = check("exact", p, H2_SYMMETRIC, 1e-6, 40, smooth);
@@ -118,6 +119,7 @@ void stores_or_refuses_what_does_not_compress(void** /*state*/) {
 }
 
 void evaluates_linearly_many_entries(void** /*state*/) {
+    if (sanitized) skip();  // It only counts, and is large.
     const Entry smooth = [](Index, Index, double r) { return 1 / (r + 0.01); };
     for (const std::int32_t dim : {1, 2}) {
         const double small = check("small", scattered(8000, dim), H2_SYMMETRIC, 1e-4, 20, smooth);

@@ -11,6 +11,7 @@
 #include <cstring>
 #include <sstream>
 #include <string>
+#include <vector>
 
 extern "C" {
 #include <cmocka.h>
@@ -30,6 +31,11 @@ inline constexpr bool sanitized = true;
 #else
 inline constexpr bool sanitized = thread_sanitized;
 #endif
+
+/// The tolerances of the documented promise ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂.
+/// A sanitizer is slow, and finds the same code at two of them.
+inline const std::vector<double> tolerances =
+    sanitized ? std::vector{1e-2, 1e-10} : std::vector{1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12};
 
 /// Fails the running test with the parts as its message.
 template <class... Parts>

@@ -31,10 +31,21 @@ void lapack(Real real, Cplx complex, Arguments... arguments) {
 /// Returns the singular values, and overwrites A with its left singular vectors.
 template <class T>
 std::vector<double> svd(Dense<T>& a) {
-    std::vector<double> sigma(std::min(a.rows, a.cols)), spare(sigma.size());
-    T* const none = nullptr;
-    lapack<T>(LAPACKE_dgesvd, LAPACKE_zgesvd, 'O', 'N', count(a.rows), count(a.cols), a.values.data(),
-              leading(a.rows), sigma.data(), none, 1, none, 1, spare.data());
+    std::vector<double> sigma(std::min(a.rows, a.cols)), real_work(5 * sigma.size() + 1);
+    // The zgemv of OpenBLAS 0.3.21 reads one step past a vector, so A and the workspace get a spare column.
+    const Index room = 70 * (a.rows + a.cols) + 1;
+    std::vector<T> work(room + a.rows + a.cols);
+    a.values.reserve(a.values.size() + a.rows);
+    const auto call = [&](auto routine, auto... last) {
+        const lapack_int info =
+            routine(LAPACK_COL_MAJOR, 'O', 'N', count(a.rows), count(a.cols), a.values.data(),
+                    leading(a.rows), sigma.data(), nullptr, 1, nullptr, 1, work.data(), count(room), last...);
+        if (info != 0) throw std::runtime_error("the SVD returned info = " + std::to_string(info));
+    };
+    if constexpr (is_complex<T>)
+        call(LAPACKE_zgesvd_work, real_work.data());
+    else
+        call(LAPACKE_dgesvd_work);
     return sigma;
 }
 

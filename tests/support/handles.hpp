@@ -38,9 +38,6 @@ using Options = Handle<h2_options_t, h2_options_destroy>;
 using Tree = Handle<h2_tree_t, h2_tree_destroy>;
 using Matrix = Handle<h2_matrix_t, h2_matrix_destroy>;
 
-/// The tolerances of the documented promise ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂.
-inline const std::vector<double> tolerances{1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12};
-
 /// Small leaves give a matrix of a few hundred rows several levels of far blocks.
 inline Options options(double tolerance, std::int32_t leaf_size = 10) {
     Options made;

@@ -16,7 +16,7 @@ template <class Check>
 void for_each_accuracy(const Check& check) {
     int trial = 0;
     for (int way = 0; way < 3; ++way)
-        for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12}) {
+        for (const double tolerance : test::tolerances) {
             Options options;
             options.tolerance = tolerance;
             options.schedule = way == 0 ? Schedule::accumulated : Schedule::eager;

@@ -81,7 +81,7 @@ template <class T>
 void updates_keep_the_promise(void** /*state*/) {
     Random random(1);
     for (const Shape shape : test::shapes)
-        for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12}) {
+        for (const double tolerance : test::tolerances) {
             AnyMatrix<T> a = random_start<T>(shape, random);
             Dense<T> before = dense(*a.blocks());
             for (int step = 0; step < 4; ++step) {
