@@ -26,7 +26,7 @@ void measure(const Request& request, const Problem& problem, const Table& table,
     forget_peak();
     const Index n = problem.n, before = resident_bytes();
     Index matrix = 0, peak = 0;
-    const Run run = fastest(request.repeats, [&] {
+    const Run run = fastest(request.repeats.value_or(3), [&] {
         Factored f = best_of(1, problem, settings, request.clock);
         require_convergence(f);
         if (matrix == 0) peak = peak_bytes() - before;

@@ -28,8 +28,8 @@ public:
 private:
     static constexpr std::size_t alignment = 8;
     struct Free {
-        std::align_val_t chunk_alignment;
-        void operator()(std::byte* chunk) const { ::operator delete(chunk, chunk_alignment); }
+        std::size_t mapped_bytes;  ///< 0 for a chunk from operator new
+        void operator()(std::byte* chunk) const;
     };
 
     void add_chunk(std::size_t at_least);

@@ -4,12 +4,12 @@
 #include <new>
 #include <utility>
 
-#include "support/large_vector.hpp"
+#include "support/huge_pages.hpp"
 
 namespace h2 {
 namespace {
 
-constexpr std::size_t slab_bytes = std::size_t{2} << 20, largest_piece = slab_bytes / 8;
+constexpr std::size_t slab_bytes = huge_page, largest_piece = slab_bytes / 8;
 constexpr std::size_t first_piece = 64 + 8;
 #ifdef __SANITIZE_ADDRESS__
 constexpr std::size_t least_asked = SIZE_MAX;  // The sanitizer cannot see within a slab.
@@ -24,15 +24,10 @@ struct Slabs::Slab {
     /// The pieces that are out. Until the slab is retired, it counts one for each of its bytes instead.
     std::atomic<std::size_t> holders = slab_bytes;
 
-    static Slab* make() {
-        void* memory = ::operator new (slab_bytes, std::align_val_t{slab_bytes});
-        ask_for_huge_pages(memory, slab_bytes);
-        return new (memory) Slab;
-    }
+    static Slab* make() { return new (map_huge_pages(slab_bytes)) Slab; }
 
     void drop(std::size_t count) noexcept {
-        if (holders.fetch_sub(count, std::memory_order_acq_rel) == count)
-            ::operator delete (this, std::align_val_t{slab_bytes});
+        if (holders.fetch_sub(count, std::memory_order_acq_rel) == count) unmap_huge_pages(this, slab_bytes);
     }
 };
 

@@ -19,7 +19,7 @@ void check(Index n, int host_threads) {
     Generator generator(1);
     const Points points = Points::uneven(n, 3, generator);
     const Options settings = options(tolerance, 24);
-    assert_ok(h2_options_set_threads(settings, host_threads > 4 ? 1 : 2));
+    assert_ok(h2_options_set_threads(settings, host_threads > 4 ? 1 : threads_of_a_passing_caller));
     const Tree tree = points.tree(settings);
     const Dense<T> a = covariance<T>(points, points, 1), b = Dense<T>::random(n, 2, generator);
     const Matrix shared = from_dense(a, tree, tree, H2_HERMITIAN, settings);

@@ -41,7 +41,8 @@ void assert_same(const Scene& scene, const Results& results, const Results& expe
 }
 
 void host_threads_share_handles_or_have_their_own(void** /*state*/) {
-    const Scene shared = scene_for(2), separate = scene_for(2);
+    const Scene shared = scene_for(threads_of_a_passing_caller),
+                separate = scene_for(threads_of_a_passing_caller);
     std::vector<Results> results(4);
     {
         std::vector<std::jthread> threads;
@@ -82,7 +83,7 @@ void calls_work_inside_a_parallel_region(void** /*state*/) {
 
 void a_small_stack_is_enough(void** /*state*/) {
     if (sanitized) skip();  // Its frames are several times as large.
-    const Scene scene = scene_for(2), small(19, 3, 5, 1);
+    const Scene scene = scene_for(threads_of_a_passing_caller), small(19, 3, 5, 1);
     Results results, eager_results;
     std::function<void()> body = [&] {
         results = run_all(scene);

@@ -184,7 +184,7 @@ void sums_of_any_two_forms_keep_the_tolerance(void** /*state*/) {
         for (const Known<T>& b : all)
             for (int turn = 0; turn < 6; ++turn) {
                 const T alpha = turn % 2 == 0 ? T(-0.7) : scalar<T>(2, 1);
-                const Matrix c = checked_sum(a, alpha, turn % 3, b, tolerances[turn]);
+                const Matrix c = checked_sum(a, alpha, turn % 3, b, tolerances[turn % tolerances.size()]);
                 assert_true(is_hermitian(c) ==
                             (is_hermitian(a.matrix) && is_hermitian(b.matrix) && std::imag(alpha) == 0));
                 assert_true((area(c, H2_BLOCK_SPARSE) > 0) == (rank(a.matrix) == 0 && rank(b.matrix) == 0));

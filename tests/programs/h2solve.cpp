@@ -225,7 +225,8 @@ void a_failure_leaves_no_output(void** /*state*/) {
     desk.assert_stops("a.mtx --residual 1e-20", 5, "raise --residual");
 
     desk.assert_stops("a.mtx --svg absent/blocks.svg", 7, "absent/blocks.svg: cannot create");
-    desk.assert_stops("a.mtx", 7, "File too large", "ulimit -f 1 &&");
+    // LLVM's OpenMP writes a file of its own as it starts.
+    if (!sanitized) desk.assert_stops("a.mtx", 7, "File too large", "ulimit -f 1 &&");
     desk.assert_stops("a.mtx >&-", 7, "standard output: cannot write");
 }
 

@@ -32,6 +32,14 @@ inline constexpr bool sanitized = true;
 inline constexpr bool sanitized = thread_sanitized;
 #endif
 
+/// For calls from a thread that ends before the program. LLVM's OpenMP 14 can crash if that one has made
+/// tasks.
+#ifdef __clang__
+inline constexpr std::int32_t threads_of_a_passing_caller = 1;
+#else
+inline constexpr std::int32_t threads_of_a_passing_caller = 2;
+#endif
+
 /// The tolerances of the documented promise ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂.
 /// A sanitizer is slow, and finds the same code at two of them.
 inline const std::vector<double> tolerances =

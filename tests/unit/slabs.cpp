@@ -2,6 +2,7 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <fstream>
 #include <thread>
 
 #include "support/pool.hpp"
@@ -12,7 +13,17 @@ using namespace h2;
 
 namespace {
 
-double heap_megabytes() { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd) / (1 << 20); }
+/// What malloc has handed out, and what is mapped for huge pages.
+double heap_megabytes() {
+    auto kilobytes = static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd) / 1024;
+    std::ifstream maps("/proc/self/smaps");
+    double size = 0;
+    for (std::string line; std::getline(maps, line);) {
+        if (line.starts_with("Size:")) size = std::stod(line.substr(5));
+        if (line.starts_with("VmFlags:") && line.find(" hg") != std::string::npos) kilobytes += size;
+    }
+    return kilobytes / 1024;
+}
 
 /// List i holds the value i. Every hundredth is too long for a slab.
 std::vector<List<int>> lists(int count) {
