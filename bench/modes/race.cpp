@@ -1,4 +1,4 @@
-// h2arith and a peer on the same problem, in turns, on one thread and with the same BLAS.
+// h2arith and a peer on the same problem, on one thread and with the same BLAS.
 #include <cstdio>
 #include <stdexcept>
 
@@ -115,15 +115,15 @@ void print_result(const Request& request, const Task& task, const Peer& peer, co
     }
 }
 
-/// The first run of the peer sets the target, and the trial that meets it is our first run.
+/// Each side repeats its run at once, so that both find the memory that they have just freed. On a virtual
+/// machine, memory that has lain idle can cost more to touch than all the work on it.
 void race(const Request& request, const Task& task, const Peer& peer) {
-    Trial theirs{0, peer.run(task.problem, task.x, request.clock)};
+    const int repeats = request.repeats.value_or(3);
+    Trial theirs{0, fastest(repeats, [&] { return peer.run(task.problem, task.x, request.clock); })};
     theirs.error = task.error(theirs.run);
     std::vector<Entry> entries = our_entries(request, task, theirs.error);
-    for (int k = 1; k < request.repeats.value_or(3); ++k) {
-        keep_faster(theirs.run, peer.run(task.problem, task.x, request.clock));
-        for (Entry& ours : entries) keep_faster(ours.best.run, ours.run(ours.best.tolerance));
-    }
+    for (Entry& ours : entries)
+        ours.best.run = fastest(repeats, [&] { return ours.run(ours.best.tolerance); });
     print_result(request, task, peer, theirs, entries);
 }
 
