@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <initializer_list>
+#include <numeric>
 #include <tuple>
 #include <utility>
 
@@ -182,6 +183,7 @@ std::vector<Record> read_records(TextFile& file, const Header& h) {
     const std::string announced =
         to_string(h.count) + " entries that line " + to_string(h.size_line) + " announces";
     std::vector<Record> records;
+    records.reserve(static_cast<std::size_t>(h.count) * (h.symmetry == Symmetry::general ? 1 : 2));
     Words words;
     int64_t row = h.first_row(0) - 1, column = 0;
     for (int64_t k = 0; k < h.count; ++k) {
@@ -204,23 +206,47 @@ std::vector<Record> read_records(TextFile& file, const Header& h) {
     return records;
 }
 
-/// Sorts the records and adds up those at one position, in the order of the file.
-std::vector<Entry> merge(const TextFile& file, std::vector<Record> records) {
-    std::sort(records.begin(), records.end(), [](const Record& a, const Record& b) {
-        return std::tie(a.entry.row, a.entry.column, a.line) < std::tie(b.entry.row, b.entry.column, b.line);
-    });
+/// The records by row and column, and otherwise as they came. They are first dealt into buckets of rows, no
+/// more than there are records, so that only a few at a time are left to compare.
+std::vector<const Record*> sorted(const std::vector<Record>& records) {
+    int64_t last_row = 0;
+    for (const Record& r : records) last_row = std::max(last_row, r.entry.row);
+    int shift = 0;
+    while (last_row >> shift > std::ssize(records)) ++shift;
+    const auto bucket = [&](int64_t row) { return static_cast<std::size_t>(row >> shift); };
+
+    std::vector<int64_t> next(bucket(last_row) + 1);
+    for (const Record& r : records) ++next[bucket(r.entry.row)];
+    std::exclusive_scan(next.begin(), next.end(), next.begin(), int64_t{0});
+    std::vector<const Record*> order(records.size());
+    for (const Record& r : records) order.begin()[next[bucket(r.entry.row)]++] = &r;
+
+    int64_t begin = 0;
+    for (const int64_t end : next)
+        std::sort(order.begin() + std::exchange(begin, end), order.begin() + end,
+                  [](const Record* a, const Record* b) {
+                      return std::tie(a->entry.row, a->entry.column, a) <
+                             std::tie(b->entry.row, b->entry.column, b);
+                  });
+    return order;
+}
+
+/// Adds up the records at each position, in the order of the file.
+std::vector<Entry> merge(const TextFile& file, const std::vector<Record>& records) {
     std::vector<Entry> entries;
     entries.reserve(records.size());
-    for (std::size_t k = 0; k < records.size(); ++k) {
-        const auto& [entry, line, mirrored] = records[k];
-        if (k == 0 || entry.row != entries.back().row || entry.column != entries.back().column) {
+    const Record* previous = nullptr;
+    for (const Record* record : sorted(records)) {
+        const auto& [entry, line, mirrored] = *record;
+        const Record* const twin = std::exchange(previous, record);
+        if (!twin || entry.row != twin->entry.row || entry.column != twin->entry.column) {
             entries.push_back(entry);
             continue;
         }
-        if (mirrored != records[k - 1].mirrored)
+        if (mirrored != twin->mirrored)
             file.fail_at(line, "entries " + position(entry.row, entry.column) + " and " +
                                    position(entry.column, entry.row) + " are both given, here and on line " +
-                                   to_string(records[k - 1].line) +
+                                   to_string(twin->line) +
                                    "; keep one triangle, or change the banner to general");
         const Scalar sum = entries.back().value += entry.value;
         if (!std::isfinite(sum.real()) || !std::isfinite(sum.imag()))

@@ -59,6 +59,12 @@ void adds_repeated_entries(void**) {
     assert_reads(matrix("coordinate real symmetric\n2 2 4\n2 1 1\n1 1 1\n2 1 2\n1 1 4\n"), {{5, 3}, {3, 0}});
 }
 
+void sorts_more_rows_than_entries(void**) {
+    Rows expected(40, {0, 0});
+    expected[0] = {5, 2}, expected[1] = {4, 0}, expected[38] = {0, 3}, expected[39] = {1, 0};
+    assert_reads(general("40 2 5\n40 1 1\n1 2 2\n39 2 3\n2 1 4\n1 1 5\n"), expected);
+}
+
 void reads_numbers_as_c_and_fortran_write_them(void**) {
     assert_reads(
         matrix("array real general\n1 9\n1.5D+03\n-2d-1\n+.5\n12.\n1E2\n0.25-100\n1e-999\n5e-324\n\u22123\n"),
@@ -162,6 +168,7 @@ int main() {
         cmocka_unit_test(reads_coordinate_files),
         cmocka_unit_test(reads_arrays_by_columns),
         cmocka_unit_test(adds_repeated_entries),
+        cmocka_unit_test(sorts_more_rows_than_entries),
         cmocka_unit_test(reads_numbers_as_c_and_fortran_write_them),
         cmocka_unit_test(reads_any_layout_and_encoding),
         cmocka_unit_test(reads_gzip),
