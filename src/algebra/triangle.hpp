@@ -42,7 +42,7 @@ public:
     /// is rounded to 32 bits if that stays well below it. With 0, all are stored exactly.
     explicit Triangle(TreePtr tree, double tau = 0);
     /// Packs a triangular matrix.
-    explicit Triangle(const LowerMatrix<T>& lower, double tau = 0);
+    Triangle(const LowerMatrix<T>& lower, double tau);
 
     /// Adds block row t, after those of its sons. `v` and `w` are Ê_t of the two bases. Only a leaf has a
     /// diagonal. The row goes into `arena`, which must be adopted later. Tasks with arenas of their own may

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "assemble/entries.hpp"
-#include "assemble/layout.hpp"
 
 namespace h2 {
 
@@ -15,12 +14,6 @@ struct SampledSize {
 /// `largest` is that of the dense blocks. Cost: a few thousand entries.
 template <class T>
 SampledSize sample_size(Entries<T>& a, double largest);
-
-/// If A is square and its diagonal varies widely, gives A weights of at least 1 that level the diagonal, and
-/// applies them to the dense blocks. An error in the weighted matrix then bounds that in A.
-/// Returns the size of entry to which errors are to be relative: `largest`, or the levelled diagonal if less.
-template <class T>
-double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest);
 
 /// The Frobenius norm that each of `clusters` may lose from its block row: the tolerance times the size of
 /// the entries, or less if all those losses together could break the promise on ‖A‖₂.

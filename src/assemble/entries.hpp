@@ -10,6 +10,7 @@
 
 #include "assemble/symmetry.hpp"
 #include "dense/matrix.hpp"
+#include "support/random.hpp"
 #include "tree/partition.hpp"
 
 namespace h2 {
@@ -27,6 +28,17 @@ inline List<std::int32_t> positions_of(const Cluster& t) {
     List<std::int32_t> list;
     append_positions(list, t);
     return list;
+}
+
+/// One random position from each of `count` slices of the tree, or all positions.
+inline List<std::int32_t> spread(const ClusterTree& tree, Index count, Random& random) {
+    count = std::min(count, tree.size());
+    List<std::int32_t> positions(count);
+    for (Index i = 0; i < count; ++i) {
+        const Index first = i * tree.size() / count, end = (i + 1) * tree.size() / count;
+        positions[i] = narrow(first + random.below(end - first));
+    }
+    return positions;
 }
 
 /// Factors for the rows and for the columns, by Side and position. Both lists are empty for no factors.

@@ -1,6 +1,7 @@
 #include "assemble/from_entries.hpp"
 
 #include "assemble/accuracy.hpp"
+#include "assemble/equilibrate.hpp"
 #include "assemble/far_blocks.hpp"
 #include "assemble/near_field.hpp"
 #include "update/recompress.hpp"
