@@ -86,7 +86,9 @@ typedef int32_t (*h2_progress_fn)(void* user, const char* phase, double fraction
 
 H2_API h2_status_t h2_options_create(h2_options_t** out);
 /* Between 0 and 1; the default is 1e-6. From 1e-2 to 1e-12, every operation keeps
- * ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂. */
+ * ‖computed − exact‖₂ ≤ 10 · tolerance · ‖exact‖₂. For a sum, update or product, that is the norm of the
+ * larger term. A solution or an inverse can lose a further factor cond(A).
+ * The threshold, the most that one truncation drops, is about the tolerance times the largest entry. */
 H2_API h2_status_t h2_options_set_tolerance(h2_options_t* options, double tolerance);
 /* A block has low rank if its larger diameter is at most eta times its distance. A tree remembers the value
  * for the matrices built on it. The default depends on the tree. */
@@ -107,7 +109,7 @@ H2_API h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedu
 H2_API h2_status_t h2_options_set_error_control(h2_options_t* options, int32_t control);
 /* NULL turns reports off. */
 H2_API h2_status_t h2_options_set_progress(h2_options_t* options, h2_progress_fn progress, void* user);
-/* Callbacks run on the calling thread alone, unless this allows otherwise. */
+/* Callbacks run on the calling thread. Nonzero lets the one for entries run on several threads at once. */
 H2_API h2_status_t h2_options_set_concurrent_callbacks(h2_options_t* options, int32_t allowed);
 /* Makes calls time their tasks, for h2_last_profile. */
 H2_API h2_status_t h2_options_set_profiling(h2_options_t* options, int32_t on);
@@ -136,6 +138,7 @@ H2_API void h2_tree_destroy(h2_tree_t* tree);
 /* ---- Making matrices ---- */
 
 /* An exact copy of an n × n CSR matrix with any pattern. Rows may be unsorted, and repeated entries add up.
+ * Row i lies at the positions from row_start[i] up to, but without, row_start[i + 1].
  * A symmetric matrix may come as one triangle or as both. With tree = NULL its own graph is clustered. */
 H2_API h2_status_t h2_matrix_from_csr(const h2_tree_t* tree, int64_t n, const int64_t* row_start,
                                       const int64_t* columns, const double* values, int32_t symmetry,

@@ -1,5 +1,6 @@
 pkg_check_modules(H2_CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+set(H2_TEST_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH "Public matrices and meshes for the tests")
 set(test_flags -O1 -fno-math-errno)  # Tests spend their time in the library and in LAPACK.
 
 # All test programs share the headers that this empty library precompiles.
@@ -16,7 +17,7 @@ target_include_directories(h2test_support PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(h2test_support PUBLIC h2arith::h2arith PkgConfig::H2_CMOCKA PkgConfig::H2_BLAS)
 target_compile_options(h2test_support PUBLIC ${test_flags})
 target_compile_definitions(h2test_support PUBLIC
-  H2_SOURCE_DIR="${PROJECT_SOURCE_DIR}" H2_SHARED_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
+  H2_SOURCE_DIR="${PROJECT_SOURCE_DIR}" H2_TEST_DATA="${H2_TEST_DATA}")
 h2_warnings(h2test_support)
 
 # Tests run side by side, so their idle threads must not spin.

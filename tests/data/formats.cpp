@@ -10,7 +10,7 @@ namespace {
 using h2::cli::Entry;
 using h2::cli::read_matrix_market;
 
-constexpr const char* folder = H2_SHARED_DATA "/formats/";
+constexpr const char* folder = H2_TEST_DATA "/formats/";
 
 std::string sample(const char* name) { return std::string(folder) + name + ".mtx"; }
 

@@ -13,10 +13,10 @@ struct Case {
 };
 
 void solves(void** state) {
-    if (!std::filesystem::exists(H2_SHARED_DATA)) skip();
+    if (!std::filesystem::exists(H2_TEST_DATA)) skip();
     const auto& [name, method] = *static_cast<const Case*>(*state);
     const test::Folder folder;
-    const std::string path = std::string(H2_SHARED_DATA "/") + name;
+    const std::string path = std::string(H2_TEST_DATA "/") + name;
     const auto a = h2::cli::read_matrix_market(path);
 
     std::vector<std::complex<double>> b(a.rows);

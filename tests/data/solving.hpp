@@ -16,8 +16,8 @@ constexpr double default_tolerance = 1e-6;
 
 /// The path of a data file. Skips the running test if there is no data.
 inline std::string data_file(const char* name) {
-    if (!std::filesystem::exists(H2_SHARED_DATA)) skip();
-    return std::string(H2_SHARED_DATA "/") + name;
+    if (!std::filesystem::exists(H2_TEST_DATA)) skip();
+    return std::string(H2_TEST_DATA "/") + name;
 }
 
 inline Problem data_problem(void** state) {
