@@ -35,7 +35,8 @@ System<T> system_of(const AnyMatrix<T>& a, const Factor<T>* f) {
 template <class T>
 void solve_by(Cycle<T> cycle, const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
               double rtol, Index max_steps, int64_t* steps, double* residual) {
-    const System<T> system = system_of(open_as<T>(a, "a"), f != nullptr ? &open_as<T>(f, "f") : nullptr);
+    const AnyMatrix<T>& matrix = open_as<T>(a, "a");  // The first handle sets the thread limit.
+    const System<T> system = system_of(matrix, f != nullptr ? &open_as<T>(f, "f") : nullptr);
     require(rtol >= 0 && is_finite(rtol), "rtol is ", rtol, "; it must be finite and not negative");
     require(max_steps >= 0, "max_steps is ", max_steps, "; it must not be negative");
     const Index n = system.tree.size();
@@ -61,7 +62,9 @@ void solve_by(Cycle<T> cycle, const h2_matrix_t* a, const h2_factor_t* f, const 
 template <class T>
 double factor_error(const Factor<T>& f, const h2_matrix_t* a) {
     const System<T> system = system_of(open_as<T>(a, "a"), &f);
-    return estimate_norm(identity_map<T>(system.tree.size()) - system.inverse * system.a);
+    const double error = estimate_norm(identity_map<T>(system.tree.size()) - system.inverse * system.a);
+    if (!is_finite(error)) fail(Status::not_finite, "the error overflows; f is no factor of a");
+    return error;
 }
 
 }  // namespace

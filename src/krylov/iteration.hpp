@@ -28,7 +28,8 @@ Index gmres_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, 
                   Index most_steps);
 
 /// Improves x by cycles until the true relative residual is at most rtol, the steps are used up, or a cycle
-/// no longer lowers it. x is never made worse.
+/// no longer lowers it. x is never made worse. Throws Status::not_finite if b or x leaves the range of
+/// doubles.
 template <class T>
 Convergence iterate(Cycle<T> cycle, const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> b, View<T> x,
                     double rtol, Index most_steps);

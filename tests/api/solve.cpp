@@ -152,6 +152,31 @@ void iterations_work_without_a_factor(void** /*state*/) {
     }
 }
 
+template <class T>
+void iterations_at_the_ends_of_the_range(void** /*state*/) {
+    const auto identity_times = [](double size) {
+        return sparse(Dense<T>::identity(4) * T(size), nullptr, H2_HERMITIAN, nullptr).matrix;
+    };
+    const auto filled = [](double value) { return Dense<T>(4, 1, [&](Index, Index) { return value; }); };
+    for (const auto iterate : {TWIN(h2_cg), TWIN(h2_gmres)}) {
+        Dense<T> x = filled(0);
+        const auto run = [&](double a, double b, double start) {
+            x = filled(start);
+            return iterate(identity_times(a), nullptr, filled(b).data(), x.data(), 1e-8, 9, nullptr, nullptr);
+        };
+        assert_ok(run(1e-20, 1e-310, 0));
+        assert_at_most(std::abs(x(3, 0) / 1e-290 - 1.0), 1e-8, "the solution for a subnormal b");
+        assert_fails(run(1, 1e308, 5e307), H2_ERR_NOT_FINITE, "norm of b");
+        assert_fails(run(1e100, 1, 1e300), H2_ERR_NOT_FINITE, "b - A x");
+        assert_fails(run(1e-150, 1e200, 0), H2_ERR_NOT_FINITE, "the solution");
+        assert_true(x.values == filled(0).values);
+    }
+    Factor f;
+    double error = 0;
+    assert_ok(h2_cholesky(identity_times(1e-200), nullptr, f.out()));
+    assert_fails(h2_factor_error(f, identity_times(1e200), &error), H2_ERR_NOT_FINITE, "overflows");
+}
+
 void misuse_changes_nothing(void** /*state*/) {
     Generator generator(4);
     const Factored<double> a(false, 1e-6, 20), other(true, 1e-6, 21);
@@ -185,7 +210,7 @@ void factor_blocks_cover_the_entries(void** /*state*/) {
     Tree tree;
     std::vector<Index> order(mesh.n);
     assert_ok(h2_lu(a, settings, f.out()));
-    assert_ok(h2_matrix_trees(a, tree.out(), nullptr));
+    assert_ok(h2_factor_tree(f, tree.out()));
     assert_ok(h2_tree_order(tree, order.data(), nullptr));
     for (const std::int32_t part : {H2_LOWER, H2_UPPER}) {
         Index count = 0, far = 0;
@@ -220,6 +245,7 @@ int main() {
         for_both_scalars(the_error_estimate_is_the_norm),
         for_both_scalars(iterations_report_the_true_residual),
         for_both_scalars(iterations_work_without_a_factor),
+        for_both_scalars(iterations_at_the_ends_of_the_range),
         cmocka_unit_test(misuse_changes_nothing),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
