@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdio>
+#include <string_view>
 
 namespace h2::capi {
 namespace {
@@ -9,8 +10,15 @@ namespace {
 // A plain array needs no allocation to report a failed one, and no destructor that would outlive dlclose.
 thread_local std::array<char, 1024> last_error{};
 
+/// Only a path makes a cause too long, so it is the middle that goes.
 h2_status_t report(const char* function, Status status, const char* cause) noexcept {
-    (void)std::snprintf(last_error.data(), last_error.size(), "%s: %s", function, cause);
+    constexpr int half = 480;
+    const auto size = std::ssize(std::string_view(cause));
+    if (size <= half + half)
+        (void)std::snprintf(last_error.data(), last_error.size(), "%s: %s", function, cause);
+    else
+        (void)std::snprintf(last_error.data(), last_error.size(), "%s: %.*s...%.*s", function, half, cause,
+                            half, cause + size - half);
     return static_cast<h2_status_t>(status);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <h2arith.h>
+#include <pthread.h>
 
 #include "support/error.hpp"
 #include "support/float_environment.hpp"
@@ -10,11 +11,25 @@
 
 namespace h2::capi {
 
+/// pthread_cancel unwinds the stack, and aborts the process where it meets the barrier. So a request waits
+/// for the host's next cancellation point.
+class Uncancellable {
+public:
+    Uncancellable() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &hosts_); }
+    ~Uncancellable() { pthread_setcancelstate(hosts_, &hosts_); }
+    Uncancellable(const Uncancellable&) = delete;
+    Uncancellable& operator=(const Uncancellable&) = delete;
+
+private:
+    int hosts_ = 0;
+};
+
 /// Turns the exception being handled into a status and the thread's message.
 h2_status_t report_failure(const char* function) noexcept;
 
 template <class Body>
 h2_status_t guarded(const char* function, const Body& body) noexcept {
+    const Uncancellable thread;
     const DefaultFloats floats;
     try {
         const Pool pool;

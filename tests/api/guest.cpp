@@ -66,6 +66,13 @@ void each_thread_has_its_own_message(void** /*state*/) {
     assert_true(std::string(h2_last_error()).starts_with("h2_options_create"));
 }
 
+void a_long_path_leaves_room_for_the_cause(void** /*state*/) {
+    std::string path = "/no";
+    while (path.size() < 2000) path += "/such";
+    Matrix a;
+    assert_fails(h2_matrix_load(path.c_str(), a.out()), H2_ERR_IO, "No such file");
+}
+
 /// There the library uses one thread, whatever the options say.
 void calls_work_inside_a_parallel_region(void** /*state*/) {
     if (thread_sanitized) skip();  // It cannot see the host's own barriers.
@@ -106,6 +113,29 @@ void a_small_stack_is_enough(void** /*state*/) {
     pthread_attr_destroy(&attributes);
     assert_same(scene, results, run_all(scene));
     assert_same(small, eager_results, run_all(small, small.eager_operations()));
+}
+
+/// Files are opened, written and closed at cancellation points.
+void a_thread_is_cancelled_after_the_call(void** /*state*/) {
+    struct Job {
+        Matrix a;
+        std::string path;
+        h2_status_t status;
+    };
+    const Folder folder;
+    Job job{sparse(Dense<double>::identity(3), nullptr, H2_GENERAL, nullptr).matrix, folder / "a.h2", -1};
+    const auto save = [](void* argument) -> void* {
+        Job& given = *static_cast<Job*>(argument);
+        pthread_cancel(pthread_self());
+        given.status = h2_matrix_save(given.a, given.path.c_str());
+        pthread_testcancel();
+        return nullptr;
+    };
+    pthread_t thread{};
+    void* result = nullptr;
+    assert_true(pthread_create(&thread, nullptr, save, &job) == 0 && pthread_join(thread, &result) == 0);
+    assert_true(job.status == H2_OK && result != nullptr);
+    assert_ok(h2_matrix_load(job.path.c_str(), job.a.out()));
 }
 
 void a_forked_child_gets_the_same_results(void** /*state*/) {
@@ -205,8 +235,10 @@ void the_process_is_left_as_it_was(void** /*state*/) {
 int main() {
     const CMUnitTest tests[] = {cmocka_unit_test(host_threads_share_handles_or_have_their_own),
                                 cmocka_unit_test(each_thread_has_its_own_message),
+                                cmocka_unit_test(a_long_path_leaves_room_for_the_cause),
                                 cmocka_unit_test(calls_work_inside_a_parallel_region),
                                 cmocka_unit_test(a_small_stack_is_enough),
+                                cmocka_unit_test(a_thread_is_cancelled_after_the_call),
                                 cmocka_unit_test(a_forked_child_gets_the_same_results),
                                 cmocka_unit_test(floating_point_modes_are_the_hosts),
                                 cmocka_unit_test(the_process_is_left_as_it_was)};
