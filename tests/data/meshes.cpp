@@ -13,23 +13,6 @@ void refuses_the_indefinite_wingnut(void**) {
     assert_null(factor);
 }
 
-/// Each correction by the factor takes its residual from all the true entries.
-void the_factor_solves_the_true_wingnut(void**) {
-    const Problem problem = mesh(data_file("meshes/wingnut.obj"));
-    Factored f = solve(problem, Operation::lu);
-    assert_solved(problem, f);
-    const Vector b = right_hand_side(problem);
-    Vector image;
-    for (Index step = f.run.steps;; ++step) {
-        image = true_product(problem, sample_rows(problem.n, problem.n), f.run.x);
-        if (step == 10 || relative_distance(image, b) <= 1e-8) break;
-        for (Index i = 0; i < problem.n; ++i) image[i] -= b[i];
-        assert_ok(h2_solve(f.factor.get(), H2_NO_TRANSPOSE, 1, image.data(), problem.n));
-        for (Index i = 0; i < problem.n; ++i) f.run.x[i] -= image[i];
-    }
-    assert_at_most(relative_distance(image, b), 1e-8, "the true residual");
-}
-
 }  // namespace
 
 int main() {
@@ -37,7 +20,7 @@ int main() {
         on_file(solves<Operation::cholesky>, "meshes/spot.obj"),
         on_file(solves<Operation::cholesky>, "meshes/nefertiti-lowres.obj"),
         cmocka_unit_test(refuses_the_indefinite_wingnut),
-        cmocka_unit_test(the_factor_solves_the_true_wingnut),
+        on_file(solves<Operation::lu>, "meshes/wingnut.obj"),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

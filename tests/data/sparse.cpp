@@ -5,13 +5,13 @@ using namespace h2::bench;
 
 namespace {
 
-void solves_convection(void**) { assert_solves(convection(255), Operation::lu); }
+void solves_convection(void**) { assert_solves(convection(1000), Operation::lu); }
 
 /// With zeros on the diagonal, pivoting inside leaves may not be enough.
 void solves_or_names_the_pivot(void** state) {
     const Problem problem = data_problem(state);
     try {
-        assert_solved(problem, solve(problem, Operation::lu));
+        assert_solved(problem, Operation::lu, solve(problem, Operation::lu));
     } catch (const Failure& failure) {
         assert_fails(failure.status, H2_ERR_SINGULAR, "the pivot of row ");
     }
