@@ -122,6 +122,12 @@ h2_status_t h2_factor_size(const h2_factor_t* f, int64_t* n) {
     return query(__func__, f, n, "n", [](const auto& factor) { return factor.tree().size(); });
 }
 
+h2_status_t h2_factor_tree(const h2_factor_t* f, h2_tree_t** out) {
+    return create(__func__, out, [&] {
+        return open(f, "f").visit([](const auto& factor) { return factor.partition().tree(row_side); });
+    });
+}
+
 h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar) {
     return query(__func__, f, scalar, "scalar",
                  []<class T>(const Factor<T>&) { return is_complex<T> ? H2_COMPLEX : H2_REAL; });
@@ -129,7 +135,7 @@ h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar) {
 
 h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry) {
     return query(__func__, f, symmetry, "symmetry", []<class T>(const Factor<T>& factor) {
-        if (&factor.triangle(Part::lower) != &factor.triangle(Part::upper)) return H2_GENERAL;
+        if (!factor.is_cholesky()) return H2_GENERAL;
         return is_complex<T> ? H2_HERMITIAN : H2_SYMMETRIC;
     });
 }

@@ -3,7 +3,8 @@
  * What holds for every call:
  *  - It returns a status, and never prints, aborts or exits.
  *  - After a failure its inputs and in/out handles are unchanged, *out is NULL, and h2_last_error() says why.
- *  - Indices and vectors are in your numbering. Dense arrays are column-major with a leading dimension.
+ *  - Indices and vectors are in your numbering, except in the lists of blocks.
+ *  - Dense arrays are column-major with a leading dimension.
  *  - Input arrays are copied. Handles may be destroyed in any order, and destroying NULL does nothing.
  *  - `options` may be NULL for the defaults.
  *  - Threads may share a handle in calls that take it as const.
@@ -211,8 +212,8 @@ H2_API h2_status_t h2_recompress(h2_matrix_t* a, const h2_options_t* options);
 
 /* Z += alpha op(X) op(Y), where Z may be X or Y. The trees must fit; equal trees from different handles do.
  * A Hermitian Z stays so if alpha is real and op(Y) is the adjoint of op(X) in the same handle.
- * A sparse or zero Z stays sparse and exact if X and Y are sparse, with up to 256 terms per row on average.
- */
+ * If X and Y are sparse, with up to 256 terms per row on average, H2_ACCUMULATED gives an exact, sparse
+ * result in a Z that is sparse, or zero with one tree for rows and columns. */
 H2_API h2_status_t h2_multiply(double alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
                                const h2_matrix_t* y, h2_matrix_t* z, const h2_options_t* options);
 H2_API h2_status_t h2_multiply_z(const double* alpha, int32_t op_x, const h2_matrix_t* x, int32_t op_y,
@@ -278,7 +279,8 @@ H2_API h2_status_t h2_tree_order(const h2_tree_t* tree, int64_t* order, const h2
 /* ---- Factorizations A ≈ LOWER · UPPER ----
  * The parts include the scaling and the ordering, so they are triangular only up to a permutation. */
 
-/* UPPER = LOWERᴴ, for a positive definite A that is Hermitian at least to within the tolerance.
+/* UPPER = LOWERᴴ, for a positive definite A that is Hermitian to within the tolerance, or the looser one
+ * that it was built with. It is the Hermitian part that is factored.
  * If its own truncation causes a breakdown, it starts again with a tighter threshold. */
 H2_API h2_status_t h2_cholesky(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
 /* For any square A with one tree for rows and columns. It pivots inside diagonal leaves only, and raises a
@@ -311,6 +313,8 @@ H2_API h2_status_t h2_logdet_z(const h2_factor_t* f, double* log_abs, double* si
 H2_API h2_status_t h2_factor_error(const h2_factor_t* f, const h2_matrix_t* a, double* error);
 /* F is n × n. */
 H2_API h2_status_t h2_factor_size(const h2_factor_t* f, int64_t* n);
+/* A new handle, which you must destroy, for the tree of F. */
+H2_API h2_status_t h2_factor_tree(const h2_factor_t* f, h2_tree_t** out);
 /* H2_REAL or H2_COMPLEX. */
 H2_API h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar);
 /* H2_SYMMETRIC (real) or H2_HERMITIAN (complex) for a Cholesky factor, and H2_GENERAL for LU. */
@@ -323,9 +327,9 @@ H2_API h2_status_t h2_factor_blocks(const h2_factor_t* f, int32_t part, int64_t 
                                     int64_t* count);
 
 /* ---- Iterations ----
- * They start from x and end when ‖b − A x‖ ≤ rtol ‖b‖. The preconditioner f, `steps` and `residual` may be
- * NULL. `residual` is ‖b − A x‖ / ‖b‖, computed from x. H2_ERR_NO_CONVERGENCE still sets x, `steps` and
- * `residual`, to the best that was found. */
+ * They use the thread limit of A, start from x and end when ‖b − A x‖ ≤ rtol ‖b‖. The preconditioner f,
+ * `steps` and `residual` may be NULL. `residual` is ‖b − A x‖ / ‖b‖, computed from x. H2_ERR_NO_CONVERGENCE
+ * still sets x, `steps` and `residual`, to the best that was found. */
 
 /* Conjugate gradients, for a Hermitian positive definite A. */
 H2_API h2_status_t h2_cg(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x, double rtol,

@@ -440,6 +440,11 @@ module h2arith
             type(c_ptr), value :: f
             integer(c_int64_t), intent(out) :: n
         end function
+        integer(c_int32_t) function h2_factor_tree(f, out) bind(c)
+            import
+            type(c_ptr), value :: f
+            type(c_ptr), intent(out) :: out
+        end function
         integer(c_int32_t) function h2_factor_scalar(f, scalar) bind(c)
             import
             type(c_ptr), value :: f

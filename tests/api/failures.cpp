@@ -49,8 +49,7 @@ void for_each_operation(const Test& test) {
     for (const std::int32_t threads : {1, 2}) {
         const Scene scene(19, 3, 5, threads);
         for (const Operation& operation : scene.operations()) test(scene, operation, all);
-        if (threads == 1)
-            for (const Operation& operation : scene.eager_operations()) test(scene, operation, all);
+        for (const Operation& operation : scene.eager_operations()) test(scene, operation, all);
     }
     const Scene scene(110, 10, 16, 2);
     for (const Operation& operation : scene.operations()) test(scene, operation, sanitized ? 1 : 3);

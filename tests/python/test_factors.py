@@ -82,6 +82,7 @@ class Factors(Case):
                 loaded, b = h2.Factor.load(path), p.random(p.n)
                 self.assertEqual((loaded.shape, loaded.dtype, loaded.kind), (f.shape, f.dtype, f.kind))
                 self.assertEqual(loaded.slogdet(), f.slogdet())
+                self.assertEqual(list(loaded.tree.order), list(p.matrix.trees[0].order))
                 self.assert_close(loaded @ b, f @ b, 0)
                 self.assert_close(loaded.solve(p.matrix), np.eye(p.n, dtype=p.dtype))
             self.assertRaises(h2.FormatError, h2.Matrix.load, path)

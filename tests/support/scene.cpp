@@ -17,11 +17,21 @@ std::vector<double> Work::fingerprint() const {
     std::vector<double> all = x;
     const Index n = std::ssize(x) / 2;
     static thread_local std::vector<double> probe;
-    if (std::ssize(probe) != n) probe = waves(n);
+    if (std::ssize(probe) != 2 * n) probe = waves(2 * n);
+    constexpr std::array<double, 2> one{1, 0};
     const auto append = [&] { return &*all.insert(all.end(), probe.begin(), probe.end()); };
-    for (const Matrix* a : {&z, &sparse_z, &matrix})
-        if (*a != nullptr) assert_ok(h2_apply(*a, H2_NO_TRANSPOSE, 1, 1, probe.data(), n, 0, append(), n));
-    if (factor != nullptr) assert_ok(h2_solve(factor, H2_NO_TRANSPOSE, 1, append(), n));
+    std::int32_t scalar = H2_REAL;
+    for (const Matrix* a : {&z, &sparse_z, &complex_z, &matrix}) {
+        if (*a == nullptr) continue;
+        assert_ok(h2_matrix_scalar(*a, &scalar));
+        assert_ok(scalar == H2_REAL ? h2_apply(*a, H2_NO_TRANSPOSE, 1, 1, probe.data(), n, 0, append(), n)
+                                    : h2_apply_z(*a, H2_NO_TRANSPOSE, 1, one.data(), probe.data(), n,
+                                                 one.data(), append(), n));
+    }
+    if (factor != nullptr) {
+        assert_ok(h2_factor_scalar(factor, &scalar));
+        assert_ok((scalar == H2_REAL ? h2_solve : h2_solve_z)(factor, H2_NO_TRANSPOSE, 1, append(), n));
+    }
     if (tree != nullptr) {
         std::vector<Index> order(n);
         assert_ok(h2_tree_order(tree, order.data(), nullptr));
@@ -53,6 +63,10 @@ Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t thr
                                  H2_SYMMETRIC, settings_, sparse_.out()));
     assert_ok(h2_cholesky(kernel_, settings_, cholesky_.out()));
     assert_ok(h2_lu(sparse_, settings_, lu_.out()));
+    const std::array<double, 2> shift{50, 5};
+    assert_ok(h2_matrix_from_kernel_z(tree_, tree_, H2_KERNEL_GAUSSIAN, length, shift.data(), settings_,
+                                      complex_.out()));
+    assert_ok(h2_lu(complex_, settings_, complex_lu_.out()));
     assert_ok(h2_matrix_save(kernel_, matrix_file_.c_str()));
     assert_ok(h2_factor_save(lu_, factor_file_.c_str()));
 }
@@ -69,15 +83,17 @@ Options Scene::with_callbacks(Options settings, std::int32_t leaf_size, std::int
 }
 
 Work Scene::start() const {
-    Work work{{}, {}, b_, {}, {}, {}};
+    Work work{{}, {}, {}, b_, {}, {}, {}};
     assert_ok(h2_matrix_copy(kernel_, work.z.out()));
     assert_ok(h2_matrix_copy(sparse_, work.sparse_z.out()));
+    assert_ok(h2_matrix_copy(complex_, work.complex_z.out()));
     return work;
 }
 
 std::vector<Operation> Scene::operations() const {
     std::vector<Operation> all;
-    for (const auto& group : {constructions(), arithmetic(settings_), changes(), on_vectors()})
+    for (const auto& group :
+         {constructions(), arithmetic(settings_), changes(), on_vectors(), complex_operations()})
         all.insert(all.end(), group.begin(), group.end());
     return all;
 }
@@ -104,6 +120,7 @@ std::vector<Operation> Scene::constructions() const {
             OPERATION("tree from a mesh",
                       h2_tree_from_graph(n_, starts, columns, 2, points, settings_, w.tree.out())),
             OPERATION("trees of a matrix", h2_matrix_trees(kernel_, w.tree.out(), nullptr)),
+            OPERATION("tree of a factor", h2_factor_tree(lu_, w.tree.out())),
             OPERATION("from CSR", h2_matrix_from_csr(nullptr, n_, starts, columns, values_.data(),
                                                      H2_SYMMETRIC, settings_, w.matrix.out())),
             OPERATION("from entries", h2_matrix_from_entries(tree_, tree_, entries, self, H2_GENERAL,
@@ -168,6 +185,25 @@ std::vector<Operation> Scene::on_vectors() const {
             OPERATION("entries", h2_matrix_entries(kernel_, n_, nullptr, 2, some, w.x.data(), n_, settings_)),
             OPERATION("blocks of a matrix", count_blocks(h2_matrix_blocks, w.x[0], +kernel_)),
             OPERATION("blocks of a factor", count_blocks(h2_factor_blocks, w.x[0], +lu_, H2_UPPER))};
+}
+
+std::vector<Operation> Scene::complex_operations() const {
+    const Index m = std::ssize(indices_), *some = indices_.data();
+    const double* b = b_.data();
+    return {
+        OPERATION("Helmholtz kernel", h2_matrix_from_kernel(tree_, tree_, H2_KERNEL_HELMHOLTZ3D, 30, 1,
+                                                            settings_, w.matrix.out())),
+        OPERATION("complex LU", h2_lu(complex_, settings_, w.factor.out())),
+        OPERATION("complex product",
+                  h2_multiply_z(b, H2_TRANSPOSE, complex_, H2_ADJOINT, complex_, w.complex_z, settings_)),
+        OPERATION("complex substitution",
+                  h2_solve_matrix(complex_lu_, H2_RIGHT, H2_UPPER, H2_TRANSPOSE, w.complex_z, settings_)),
+        OPERATION("complex update", h2_update_z(w.complex_z, m, some, m, some, 1, b, n_, b, n_, settings_)),
+        OPERATION("complex sum", h2_matrix_add_z(w.complex_z, b, H2_TRANSPOSE, complex_, settings_)),
+        OPERATION("complex apply", h2_apply_z(complex_, H2_TRANSPOSE, 1, b, b, n_, b, w.x.data(), n_)),
+        OPERATION("complex solve", h2_solve_z(complex_lu_, H2_TRANSPOSE, 1, w.x.data(), n_)),
+        OPERATION("complex GMRES",
+                  h2_gmres_z(complex_, complex_lu_, b, w.x.data(), 1e-10, 20, nullptr, nullptr))};
 }
 
 }  // namespace test

@@ -12,8 +12,8 @@ namespace test {
 
 /// All that an operation may change or make.
 struct Work {
-    Matrix z, sparse_z;     ///< copies of the scene's matrices
-    std::vector<double> x;  ///< two columns
+    Matrix z, sparse_z, complex_z;  ///< copies of the scene's matrices
+    std::vector<double> x;          ///< two columns, or a complex one
     Tree tree;
     Matrix matrix;
     Factor factor;
@@ -27,7 +27,7 @@ struct Operation {
     std::function<h2_status_t(Work&)> run;
 };
 
-/// A kernel matrix and a sparse one on a grid, with their factors. Operations only read it.
+/// A kernel matrix, a sparse one and a complex one on a grid, with their factors. Operations only read it.
 class Scene {
 public:
     Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t threads);
@@ -50,6 +50,8 @@ private:
     std::vector<Operation> arithmetic(const h2_options_t* settings) const;
     std::vector<Operation> changes() const;
     std::vector<Operation> on_vectors() const;
+    /// Most code serves both kinds of scalar. These make the conjugated copies that only complex ones need.
+    std::vector<Operation> complex_operations() const;
 
     Points points_;
     Index n_;
@@ -57,8 +59,8 @@ private:
     std::vector<double> values_, b_;
     Options settings_, eager_;
     Tree tree_, graph_tree_;
-    Matrix kernel_, sparse_;
-    Factor cholesky_, lu_;
+    Matrix kernel_, sparse_, complex_;
+    Factor cholesky_, lu_, complex_lu_;
     Folder folder_;
     std::string matrix_file_ = folder_ / "a.h2", factor_file_ = folder_ / "f.h2";
 };

@@ -12,6 +12,7 @@ from ._errors import ArgumentError
 from ._matrix import SYMMETRIES, Block, Matrix, Operand, as_matrix, list_blocks, require_operand
 from ._operator import OPS, Operator, Trans
 from ._options import Options, chosen, make, run
+from ._tree import Tree
 
 Side = Literal["left", "right"]
 SIDES = {"left": 0, "right": 1}
@@ -76,7 +77,7 @@ class Triangle(Solver):
         return self._in_place("solve_part", b, *self._parts, op)
 
     def blocks(self) -> list[Block]:
-        """Those that are not zero, in the order of the matrix's tree."""
+        """Those that are not zero, in the order of the factor's tree."""
         return list_blocks("factor_blocks", self._handle, *self._parts)
 
 
@@ -117,6 +118,10 @@ class Factor(Solver):
     def kind(self) -> Literal["cholesky", "lu"]:
         symmetry = query(c_int32, "factor_symmetry", self._handle)
         return "lu" if symmetry == SYMMETRIES["general"] else "cholesky"
+
+    @property
+    def tree(self) -> Tree:
+        return Tree(create("tree", "factor_tree", self._handle))
 
     @property
     def nbytes(self) -> int:

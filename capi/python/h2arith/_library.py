@@ -50,6 +50,7 @@ PLAIN = {
     "h2_solve_matrix": "piiipp",
     "h2_factor_error": "ppp",
     "h2_factor_size": "pp",
+    "h2_factor_tree": "pp",
     "h2_factor_scalar": "pp",
     "h2_factor_symmetry": "pp",
     "h2_factor_bytes": "pp",
