@@ -13,22 +13,19 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include "dense/simd-inl.hpp"
+
 #if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
 HWY_BEFORE_NAMESPACE();
 namespace h2::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-constexpr hn::ScalableTag<double> tag;
-using Pack = hn::Vec<decltype(tag)>;
-constexpr Index width = hn::MaxLanes(tag);
+HWY_INLINE Vec all(double x) { return hn::Set(d, x); }
 
-HWY_INLINE Pack all(double x) { return hn::Set(tag, x); }
-
-/// Runs f on the packs that cover `count` numbers, with the mask of those lanes that lie within.
+/// Runs f on the vectors that cover `count` numbers, with the mask of those lanes that lie within.
 template <class F>
-HWY_INLINE void for_each_pack(Index count, const F& f) {
-    for (Index i = 0; i < count; i += width) f(i, hn::FirstN(tag, std::min(width, count - i)));
+HWY_INLINE void for_each_vector(Index count, const F& f) {
+    for (Index i = 0; i < count; i += lanes) f(i, hn::FirstN(d, std::min(lanes, count - i)));
 }
 
 /// out(i, j) = r², for `Dim` dimensions, or for any number if that is 0.
@@ -36,42 +33,42 @@ template <int Dim>
 void squared_distances(const RadialBlock& b, double* out) {
     const Index dim = Dim > 0 ? Dim : b.dim, m = b.m, n = b.n;
     const double *xs = b.x, *ys = b.y;
-    const Pack inverse = all(1 / b.length);
-    for_each_pack(m, [&](Index i, auto within) HWY_ATTR {
+    const Vec inverse = all(1 / b.length);
+    for_each_vector(m, [&](Index i, auto within) HWY_ATTR {
         for (Index j = 0; j < n; ++j) {
-            Pack sum = all(0);
-            for (Index d = 0; d < dim; ++d) {
-                const Pack step =
-                    (hn::MaskedLoad(within, tag, xs + i + d * m) - all(ys[j + d * n])) * inverse;
+            Vec sum = all(0);
+            for (Index axis = 0; axis < dim; ++axis) {
+                const Vec step =
+                    (hn::MaskedLoad(within, d, xs + i + axis * m) - all(ys[j + axis * n])) * inverse;
                 sum = hn::MulAdd(step, step, sum);
             }
-            hn::BlendedStore(sum, within, tag, out + i + j * m);
+            store_first(std::min(lanes, m - i), sum, d, out + i + j * m);
         }
     });
 }
 
 /// exp(−x), and 0 where that would be near the subnormal numbers, which are slow.
-HWY_INLINE Pack decay(Pack x) {
-    const Pack limit = all(700);
-    return hn::IfThenElseZero(x < limit, hn::Exp(tag, hn::Neg(hn::Min(x, limit))));
+HWY_INLINE Vec decay(Vec x) {
+    const Vec limit = all(700);
+    return hn::IfThenElseZero(x < limit, hn::Exp(d, hn::Neg(hn::Min(x, limit))));
 }
 
-HWY_INLINE Pack coulomb(Pack r) { return hn::IfThenElseZero(r > all(0), all(std::numbers::inv_pi / 4) / r); }
+HWY_INLINE Vec coulomb(Vec r) { return hn::IfThenElseZero(r > all(0), all(std::numbers::inv_pi / 4) / r); }
 
 template <Kernel K>
-HWY_INLINE Pack value_at(Pack r2) {
+HWY_INLINE Vec value_at(Vec r2) {
     if constexpr (K == Kernel::exponential) {
         return decay(hn::Sqrt(r2));
     } else if constexpr (K == Kernel::matern32) {
-        const Pack x = hn::Sqrt(all(3) * r2);
+        const Vec x = hn::Sqrt(all(3) * r2);
         return (all(1) + x) * decay(x);
     } else if constexpr (K == Kernel::matern52) {
-        const Pack x = hn::Sqrt(all(5) * r2);
+        const Vec x = hn::Sqrt(all(5) * r2);
         return hn::MulAdd(all(5.0 / 3), r2, all(1) + x) * decay(x);
     } else if constexpr (K == Kernel::gaussian) {
         return decay(all(0.5) * r2);
     } else if constexpr (K == Kernel::laplace2d) {
-        return hn::IfThenElseZero(r2 > all(0), all(-std::numbers::inv_pi / 4) * hn::Log(tag, r2));
+        return hn::IfThenElseZero(r2 > all(0), all(-std::numbers::inv_pi / 4) * hn::Log(d, r2));
     } else {
         return coulomb(hn::Sqrt(r2));
     }
@@ -80,20 +77,20 @@ HWY_INLINE Pack value_at(Pack r2) {
 /// Replaces each r² by the kernel's value.
 template <Kernel K>
 void real_values(Index count, double* values) {
-    const Index whole = count / width * width;
-    for (Index i = 0; i < whole; i += width)
-        hn::StoreU(value_at<K>(hn::LoadU(tag, values + i)), tag, values + i);
-    const auto within = hn::FirstN(tag, count - whole);
-    hn::BlendedStore(value_at<K>(hn::MaskedLoad(within, tag, values + whole)), within, tag, values + whole);
+    const Index whole = count / lanes * lanes;
+    for (Index i = 0; i < whole; i += lanes) hn::StoreU(value_at<K>(hn::LoadU(d, values + i)), d, values + i);
+    if (whole == count) return;
+    store_first(count - whole, value_at<K>(hn::MaskedLoad(tail_of(count), d, values + whole)), d,
+                values + whole);
 }
 
 /// The same, from r² in the second half of `values` to pairs in all of it.
 void helmholtz_values(Index count, double* values) {
-    for_each_pack(count, [&](Index i, auto within) HWY_ATTR {
-        const Pack r = hn::Sqrt(hn::MaskedLoad(within, tag, values + count + i)), size = coulomb(r);
-        double pairs[2 * width];
-        hn::StoreInterleaved2(size * hn::Cos(tag, r), size * hn::Sin(tag, r), tag, pairs);
-        std::copy_n(pairs, 2 * std::min(width, count - i), values + 2 * i);
+    for_each_vector(count, [&](Index i, auto within) HWY_ATTR {
+        const Vec r = hn::Sqrt(hn::MaskedLoad(within, d, values + count + i)), size = coulomb(r);
+        double pairs[2 * lanes];
+        hn::StoreInterleaved2(size * hn::Cos(d, r), size * hn::Sin(d, r), d, pairs);
+        std::copy_n(pairs, 2 * std::min(lanes, count - i), values + 2 * i);
     });
 }
 

@@ -65,9 +65,7 @@ struct ProductTile {
                 sum[j][v] = hn::MulAdd(beta, load<V>(c + j * ldc, v, tail), sum[j][v]);
             }
         }
-        H2_UNROLLED for (int j = 0; j < N; ++j) H2_UNROLLED for (int v = 0; v < V; ++v) {
-            store<V>(sum[j][v], c + j * ldc, v, tail);
-        }
+        store(sum, p.m, c, ldc);
     }
 };
 
@@ -116,7 +114,7 @@ HWY_INLINE void column_dots(Index m, Index n, double alpha, const double* a, Ind
         const auto present = hn::FirstN(quad, std::min<Index>(4, n - j));
         auto result = lane_sums(sum) * hn::Set(quad, alpha);
         if (beta != 0) result = hn::MulAdd(hn::Set(quad, beta), hn::MaskedLoad(present, quad, y + j), result);
-        j + 4 <= n ? hn::StoreU(result, quad, y + j) : hn::BlendedStore(result, present, quad, y + j);
+        j + 4 <= n ? hn::StoreU(result, quad, y + j) : store_first(n - j, result, quad, y + j);
     }
 }
 
@@ -138,7 +136,7 @@ void transpose(Index m, Index n, const double* a, Index lda, double* b, Index ld
         const Index rows = std::min<Index>(4, m - i);
         const auto in_rows = hn::FirstN(quad, rows);
         for (Index j = 0; j < n; j += 4) {
-            const auto in_cols = hn::FirstN(quad, std::min<Index>(4, n - j));
+            const Index cols = std::min<Index>(4, n - j);
             Quad x[4];
             H2_UNROLLED for (int c = 0; c < 4; ++c) {
                 x[c] = hn::MaskedLoad(in_rows, quad, a + i + std::min(j + c, n - 1) * lda);
@@ -152,7 +150,7 @@ void transpose(Index m, Index n, const double* a, Index lda, double* b, Index ld
             x[2] = hn::ConcatUpperUpper(quad, even23, even01);
             x[3] = hn::ConcatUpperUpper(quad, odd23, odd01);
             H2_UNROLLED for (int r = 0; r < 4; ++r) {
-                if (r < rows) hn::BlendedStore(x[r], in_cols, quad, b + j + (i + r) * ldb);
+                if (r < rows) store_first(cols, x[r], quad, b + j + (i + r) * ldb);
             }
         }
     }
@@ -172,19 +170,20 @@ void axpby(Index m, Index n, double alpha, const double* a, Index lda, double be
                 hn::StoreU(hn::MulAdd(va, hn::LoadU(d, a + i), vb * hn::LoadU(d, b + i)), d, b + i);
             end = hn::MulAdd(vb, hn::MaskedLoad(tail, d, b + last), end);
         }
-        hn::BlendedStore(end, tail, d, b + last);
+        store_first(m - last, end, d, b + last);
     }
 }
 
 void scale(Index m, Index n, const double* rows, double* a, Index lda, const double* cols) {
     const Vec one = hn::Set(d, 1);
     for (Index i = 0; i < m; i += lanes) {
-        const Mask present = hn::FirstN(d, std::min(lanes, m - i));
+        const Index count = std::min(lanes, m - i);
+        const Mask present = hn::FirstN(d, count);
         const Vec left = rows != nullptr ? hn::MaskedLoad(present, d, rows + i) : one;
         for (Index j = 0; j < n; ++j) {
             const Vec right = cols != nullptr ? hn::Set(d, cols[j]) : one;
             double* entries = a + i + j * lda;
-            hn::BlendedStore(left * hn::MaskedLoad(present, d, entries) * right, present, d, entries);
+            store_first(count, left * hn::MaskedLoad(present, d, entries) * right, d, entries);
         }
     }
 }
@@ -210,9 +209,7 @@ struct SolveTile {
                     hn::MulAdd(x[j][v], factor, x[later][v]);
             }
         }
-        H2_UNROLLED for (int j = 0; j < N; ++j) H2_UNROLLED for (int v = 0; v < V; ++v) {
-            store<V>(x[j][v], b + j * ldb, v, tail);
-        }
+        store(x, m, b, ldb);
     }
 };
 

@@ -26,7 +26,7 @@ struct Loader {
     static constexpr hn::Rebind<E, Tag> tag{};
     hn::Mask<hn::Rebind<E, Tag>> tail;
 
-    HWY_INLINE explicit Loader(Index m) : tail(hn::FirstN(tag, (m - 1) % lanes + 1)) {}
+    HWY_INLINE explicit Loader(Index m) : tail(hn::FirstN(tag, tail_size(m))) {}
     static HWY_INLINE Vec whole(const E* p) { return widened(hn::LoadU(tag, p)); }
     HWY_INLINE Vec last(const E* p) const { return widened(hn::MaskedLoad(tail, tag, p)); }
     /// Vector v of a run of V.
@@ -84,8 +84,7 @@ void round(Index count, const double* a, double factor, std::int32_t* out) {
     const auto nearest = [&](Vec x)
                              HWY_ATTR { return hn::DemoteTo(integers, hn::Round(x * hn::Set(d, factor))); };
     for (Index i = 0; i < last; i += lanes) hn::StoreU(nearest(hn::LoadU(d, a + i)), integers, out + i);
-    hn::BlendedStore(nearest(hn::MaskedLoad(tail_of(count), d, a + last)), hn::FirstN(integers, count - last),
-                     integers, out + last);
+    store_first(count - last, nearest(hn::MaskedLoad(tail_of(count), d, a + last)), integers, out + last);
 }
 
 template <class E>
@@ -98,7 +97,7 @@ void widen(Index count, const void* array, double step, double* out, Index ahead
         hn::StoreU(Loader<E>::whole(a + i) * hn::Set(d, step), d, out + i);
     }
     prefetcher.template advance<lanes>(lanes);
-    hn::BlendedStore(Loader<E>(count).last(a + last) * hn::Set(d, step), tail_of(count), d, out + last);
+    store_first(count - last, Loader<E>(count).last(a + last) * hn::Set(d, step), d, out + last);
 }
 
 /// y += alpha A x or, if `Transposed`, y += alpha Aᵀ x, for a strip of m rows that fill V vectors.
@@ -136,9 +135,11 @@ struct Strip {
             add_column(j, sum[0]);
         }
         const Mask tail = tail_of(m);
+        Vec result[1][V];
         H2_UNROLLED for (int v = 0; v < V; ++v) {
-            store<V>(hn::MulAdd(sum[0][v] + sum[1][v], hn::Set(d, alpha), load<V>(y, v, tail)), y, v, tail);
+            result[0][v] = hn::MulAdd(sum[0][v] + sum[1][v], hn::Set(d, alpha), load<V>(y, v, tail));
         }
+        store(result, m, y, m);
     }
 
     /// Four columns at a time.
@@ -164,7 +165,7 @@ struct Strip {
         for (; j + 4 <= n; j += 4) hn::StoreU(hn::LoadU(quad, y + j) + dots(j, 4), quad, y + j);
         if (j == n) return;
         const auto present = hn::FirstN(quad, n - j);
-        hn::BlendedStore(hn::MaskedLoad(present, quad, y + j) + dots(j, n - j), present, quad, y + j);
+        store_first(n - j, hn::MaskedLoad(present, quad, y + j) + dots(j, n - j), quad, y + j);
     }
 };
 
