@@ -97,7 +97,8 @@ endif()
 foreach(way ${ways})
   h2_installed_test(installed_${way} bash ${CMAKE_CURRENT_SOURCE_DIR}/installed/use.sh ${way} ${PROJECT_BINARY_DIR})
 endforeach()
-set_tests_properties(installed_fetch_content PROPERTIES COST 1000)  # It compiles the library, so it starts first.
+# The longest tests start first.
+set_tests_properties(installed_fetch_content api_failures data_scattering data_meshes PROPERTIES COST 1000)
 
 file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)
 foreach(page ${pages})
