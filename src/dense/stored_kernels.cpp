@@ -285,9 +285,9 @@ const StoredKernels* stored_kernels_for([[maybe_unused]] std::int64_t targets) {
 
 }  // namespace
 
-const StoredKernels* stored_kernels() {
-    static const StoredKernels* const best = stored_kernels_for(hwy::SupportedTargets());
-    return best;
+const StoredKernels*& stored_kernels() {
+    static const StoredKernels* chosen = stored_kernels_for(hwy::SupportedTargets());
+    return chosen;
 }
 
 std::vector<const StoredKernels*> all_stored_kernels() {

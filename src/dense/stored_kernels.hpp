@@ -38,7 +38,7 @@ struct StoredKernels {
 /// Every set that this processor runs, the fastest first.
 std::vector<const StoredKernels*> all_stored_kernels();
 
-/// The fastest set, or NULL if there is none.
-const StoredKernels* stored_kernels();
+/// The set in use: the fastest, or NULL if there is none. Only tests change it.
+const StoredKernels*& stored_kernels();
 
 }  // namespace h2

@@ -14,9 +14,7 @@ namespace h2 {
 template <class T>
 class StoredStream {
 public:
-    /// Without a `set`, all is unpacked.
-    explicit StoredStream(bool backwards, const StoredKernels* set = stored_kernels())
-        : ahead_(backwards ? -distance : distance), set_(set) {}
+    explicit StoredStream(bool backwards) : ahead_(backwards ? -distance : distance) {}
 
     ConstView<T> open(const Stored<T>& a) { return a.open(buffer_, ahead_); }
 
@@ -64,7 +62,7 @@ private:
     }
 
     Index ahead_;
-    const StoredKernels* set_;
+    const StoredKernels* set_ = stored_kernels();  ///< without one, all is unpacked
     Matrix<T> buffer_;
 };
 

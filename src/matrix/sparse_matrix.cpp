@@ -58,11 +58,7 @@ template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const SparseMatrix<T>& a, bool adjoint, ConstView<T> x) {
     if (x.empty()) return;
     if (!x.is_adjoint()) return add_product<T>(y, alpha, a, adjoint, Vectors<T>(x));
-    if (!y.is_adjoint()) {
-        const Vectors<T> sum(y);
-        add_product<T>(sum, alpha, a, adjoint, x);
-        return copy(sum, y);
-    }
+    assert(y.is_adjoint());
     if (adjoint && !a.hermitian) return add_adjoint(y, alpha, a, x);
     const Index work_per_row = x.cols() * (1 + length(a.values) / a.rows());
     parallel_ranges(a.rows(), 1 + (1 << 16) / work_per_row,

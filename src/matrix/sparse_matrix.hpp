@@ -27,7 +27,7 @@ struct SparseMatrix {
     }
 };
 
-/// Y += alpha op(A) X, where op(A) is Aᴴ if `adjoint`.
+/// Y += alpha op(A) X, where op(A) is Aᴴ if `adjoint`. Y is laid out as Vectors are.
 template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const SparseMatrix<T>& a, bool adjoint, ConstView<T> x);
 

@@ -179,6 +179,25 @@ void reports_a_failing_callback(void** /*state*/) {
     }
 }
 
+/// Callbacks must not throw, but a C++ host that does so anyway lives on.
+void survives_a_throwing_callback(void** /*state*/) {
+    const Options settings = options(1e-6);
+    Generator generator(1);
+    const Tree tree = Points::uneven(900, 2, generator).tree(settings);
+    const auto build = [&](auto exception) {
+        const auto entries = [](void* user, Index, const Index*, Index, const Index*, double*,
+                                Index) -> std::int32_t {
+            std::rethrow_exception(*static_cast<std::exception_ptr*>(user));
+        };
+        auto thrown = std::make_exception_ptr(exception);
+        Matrix a;
+        return h2_matrix_from_entries(tree, tree, entries, &thrown, H2_GENERAL, settings, a.out());
+    };
+    assert_fails(build(std::runtime_error("no mesh")), H2_ERR_INTERNAL, "no mesh");
+    assert_fails(build(std::length_error("vector")), H2_ERR_MEMORY, "out of memory");
+    assert_fails(build(7), H2_ERR_INTERNAL, "unknown type");
+}
+
 void reports_where_an_entry_is_not_finite(void** /*state*/) {
     Watched w;
     for (const double bad : {NAN, -INFINITY}) {
@@ -263,6 +282,7 @@ int main() {
                                 cmocka_unit_test(is_accurate_against_the_nugget),
                                 cmocka_unit_test(takes_trees_from_graphs),
                                 cmocka_unit_test(reports_a_failing_callback),
+                                cmocka_unit_test(survives_a_throwing_callback),
                                 cmocka_unit_test(reports_where_an_entry_is_not_finite),
                                 cmocka_unit_test(reports_a_false_symmetry),
                                 cmocka_unit_test(reports_progress_and_can_be_cancelled),

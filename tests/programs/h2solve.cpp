@@ -155,6 +155,7 @@ void tightens_a_loose_tolerance(void** /*state*/) {
     assert_has(desk.out(), "tried     LU at tolerance 0.9, 25 GMRES steps\n");
 }
 
+template <class T>
 void takes_points_and_draws_blocks(void** /*state*/) {
     Generator generator(5);
     const Points points = Points::uneven(300, 1, generator);
@@ -162,7 +163,7 @@ void takes_points_and_draws_blocks(void** /*state*/) {
     Dense<double> coordinates(points.n, 1);
     coordinates.values = points.x;
     desk.put("points.mtx", market_text(coordinates.adjoint()));
-    desk.assert_solves(covariance<double>(points, points, 0.1), coordinates,
+    desk.assert_solves(covariance<T>(points, points, 0.1), coordinates,
                        "-p points.mtx --leaf-size 16 --svg blocks.svg");
     const std::string svg = desk.get("blocks.svg");
     assert_true(svg.starts_with("<svg xmlns=") && svg.ends_with("</svg>\n"));
@@ -213,6 +214,8 @@ void a_failure_leaves_no_output(void** /*state*/) {
     desk.assert_stops("wide.mtx", 3, "it must be square");
     desk.assert_stops("a.mtx --rhs wide.mtx", 3, "one row for each of the 144 unknowns");
     desk.assert_stops("a.mtx --points claims.mtx", 3, "announces 99999999999 columns");
+    desk.put("complex.mtx", market_text(Dense<Complex>(points.n, 2)));
+    desk.assert_stops("a.mtx --points complex.mtx", 3, "real coordinates");
 
     desk.put("hollow.mtx", banner + "99999999999 99999999999 1\n1 1 1\n");
     desk.put("narrow.mtx", banner + "3 3 4\n1 1 1\n2 1 1\n3 2 1\n3 3 1\n");
@@ -223,11 +226,15 @@ void a_failure_leaves_no_output(void** /*state*/) {
     desk.assert_stops("narrow.mtx", 4, "the matrix is singular");
     desk.assert_stops("neumann.mtx", 4, "the matrix is singular");
     desk.assert_stops("a.mtx --residual 1e-20", 5, "raise --residual");
+    desk.put("tiny.mtx", banner + "1 1 1\n1 1 1e-200\n"), desk.put("huge.mtx", banner + "1 1 1\n1 1 1e200\n");
+    desk.assert_stops("tiny.mtx --rhs huge.mtx", 5, "range of double precision");
 
     desk.assert_stops("a.mtx --svg absent/blocks.svg", 7, "absent/blocks.svg: cannot create");
-    // LLVM's OpenMP writes a file of its own as it starts.
-    if (!sanitized) desk.assert_stops("a.mtx", 7, "File too large", "ulimit -f 1 &&");
     desk.assert_stops("a.mtx >&-", 7, "standard output: cannot write");
+    desk.assert_stops("a.mtx --svg /dev/full", 7, "/dev/full: cannot write");
+    if (sanitized) return;  // A sanitizer does not start under such limits.
+    desk.assert_stops("/dev/stdin", 6, "out of memory", "ulimit -v 200000 && yes |");
+    if (!counts_coverage) desk.assert_stops("a.mtx", 7, "File too large", "ulimit -f 1 &&");  // gcov writes.
 }
 
 void shows_progress_on_a_terminal(void** /*state*/) {
@@ -250,7 +257,7 @@ int main() {
                                 cmocka_unit_test(mixes_real_and_complex),
                                 for_both_scalars(permutes_rows_to_fill_the_diagonal),
                                 cmocka_unit_test(tightens_a_loose_tolerance),
-                                cmocka_unit_test(takes_points_and_draws_blocks),
+                                for_both_scalars(takes_points_and_draws_blocks),
                                 cmocka_unit_test(takes_the_smallest_systems),
                                 cmocka_unit_test(explains_its_command_line),
                                 cmocka_unit_test(a_failure_leaves_no_output),

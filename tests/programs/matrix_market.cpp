@@ -112,6 +112,7 @@ void refuses_what_is_no_matrix_market_file(void**) {
     assert_refused("", 0, "ends without a banner");
     assert_refused("\n2 2 1\n1 1 1\n", 2, "expected a banner");
     assert_refused("PK\3\4 and so on", 0, "zip archive");
+    assert_refused("a.mtx" + std::string(252, '\0') + "ustar  " + std::string(248, '\0'), 0, "tar archive");
     assert_refused(general("1 1 1\n1 1 1") + '\0', 3, "zero byte");
     assert_refused(matrix("coordinate real\n1 1 0\n"), 1, "expected a banner");
     assert_refused(matrix("sparse real general\n1 1 0\n"), 1, "format is 'sparse'");

@@ -31,6 +31,11 @@ inline constexpr bool sanitized = true;
 #else
 inline constexpr bool sanitized = thread_sanitized;
 #endif
+#ifdef H2_COVERAGE
+inline constexpr bool counts_coverage = true;
+#else
+inline constexpr bool counts_coverage = false;
+#endif
 
 /// For calls from a thread that ends before the program. LLVM's OpenMP 14 can crash if that one has made
 /// tasks.

@@ -58,17 +58,17 @@ void extreme_numbers_survive(void** /*state*/) {
     assert_true(Stored<double>(arena, a, 1, true).on_diagonal(5) == 1e-200);
 }
 
-void every_set_rounds_alike(void** /*state*/) {
+void kernels_round_to_nearest(void** /*state*/) {
     Random random;
-    for (const StoredKernels* set : all_stored_kernels())
-        for (Index n = 1; n < 30; ++n) {
-            const Matrix<double> a = random_matrix<double>(n, 1, random);
-            assert_true(set->largest(n, a.data()) == max_abs(a));
-            std::vector<std::int32_t> rounded(n + 1, 7);
-            set->round(n, a.data(), 0x1p29, rounded.data());
-            for (Index i = 0; i < n; ++i) assert_true(rounded[i] == std::rint(0x1p29 * a(i, 0)));
-            assert_int_equal(rounded[n], 7);
-        }
+    const StoredKernels* set = stored_kernels();
+    for (Index n = 1; set != nullptr && n < 30; ++n) {
+        const Matrix<double> a = random_matrix<double>(n, 1, random);
+        assert_true(set->largest(n, a.data()) == max_abs(a));
+        std::vector<std::int32_t> rounded(n + 1, 7);
+        set->round(n, a.data(), 0x1p29, rounded.data());
+        for (Index i = 0; i < n; ++i) assert_true(rounded[i] == std::rint(0x1p29 * a(i, 0)));
+        assert_int_equal(rounded[n], 7);
+    }
 }
 
 /// Entries beyond the vectors are NaN, and must be neither used nor changed.
@@ -76,36 +76,33 @@ template <class T>
 void streams_agree_with_dense_algebra(void** /*state*/) {
     Random random;
     Arena arena;
-    std::vector<const StoredKernels*> sets = all_stored_kernels();
-    sets.push_back(nullptr);
-    for (const StoredKernels* set : sets)
-        for (int trial = 0; trial < 1200; ++trial) {
-            const bool adjoint = (trial & 1) != 0, triangular = (trial & 2) != 0;
-            const double error = (trial & 4) != 0 ? 1e-7 : 0;
-            const Index m = 1 + random.below(70), n = triangular ? m : 1 + random.below(70);
-            const Index k = trial % 3 == 0 ? 1 + random.below(40) : 1;
-            const Matrix<T> a = triangular ? random_triangle<T>(n, random) : random_matrix<T>(m, n, random);
-            const ConstView<T> op = adjoint ? adj(a.view()) : a.view();
-            const Vectors<T> x(random_matrix<T>(op.cols() + 1, k, random)),
-                y(random_matrix<T>(op.rows() + 1, k, random));
-            x.set(op.cols(), 0, NAN);
-            y.set(op.rows(), 0, NAN);
-            const View<T> in = x.row_range(0, op.cols()), out = y.row_range(0, op.rows());
-            const Matrix<T> before(out);
+    for (int trial = 0; trial < 1200; ++trial) {
+        const bool adjoint = (trial & 1) != 0, triangular = (trial & 2) != 0;
+        const double error = (trial & 4) != 0 ? 1e-7 : 0;
+        const Index m = 1 + random.below(70), n = triangular ? m : 1 + random.below(70);
+        const Index k = trial % 3 == 0 ? 1 + random.below(40) : 1;
+        const Matrix<T> a = triangular ? random_triangle<T>(n, random) : random_matrix<T>(m, n, random);
+        const ConstView<T> op = adjoint ? adj(a.view()) : a.view();
+        const Vectors<T> x(random_matrix<T>(op.cols() + 1, k, random)),
+            y(random_matrix<T>(op.rows() + 1, k, random));
+        x.set(op.cols(), 0, NAN);
+        y.set(op.rows(), 0, NAN);
+        const View<T> in = x.row_range(0, op.cols()), out = y.row_range(0, op.rows());
+        const Matrix<T> before(out);
 
-            StoredStream<T> stream(adjoint, set);
-            const Stored<T> stored(arena, a, error, triangular);
-            if (triangular) {
-                stream.solve(stored, adjoint, out);
-                copy<T>(product(op, out), out);
-            } else {
-                stream.add_product(out, -2, stored, adjoint, in);
-                add_product(out, 2, op, in);
-            }
-            assert_at_most(distance(out, before), (4 * error + 1e-13) * norm(in) + 1e-13 * norm(before), m,
-                           " x ", n, " in trial ", trial);
-            assert_false(is_finite(y.at(op.rows(), 0)));
+        StoredStream<T> stream(adjoint);
+        const Stored<T> stored(arena, a, error, triangular);
+        if (triangular) {
+            stream.solve(stored, adjoint, out);
+            copy<T>(product(op, out), out);
+        } else {
+            stream.add_product(out, -2, stored, adjoint, in);
+            add_product(out, 2, op, in);
         }
+        assert_at_most(distance(out, before), (4 * error + 1e-13) * norm(in) + 1e-13 * norm(before), m, " x ",
+                       n, " in trial ", trial);
+        assert_false(is_finite(y.at(op.rows(), 0)));
+    }
 }
 
 }  // namespace
@@ -114,8 +111,15 @@ int main() {
     const CMUnitTest tests[] = {
         for_both_scalars(rounding_stays_within_the_error),
         cmocka_unit_test(extreme_numbers_survive),
-        cmocka_unit_test(every_set_rounds_alike),
+        cmocka_unit_test(kernels_round_to_nearest),
         for_both_scalars(streams_agree_with_dense_algebra),
     };
-    return cmocka_run_group_tests(tests, nullptr, nullptr);
+    std::vector<const StoredKernels*> sets = all_stored_kernels();
+    sets.push_back(nullptr);
+    int failures = 0;
+    for (const StoredKernels* set : sets) {
+        stored_kernels() = set;
+        failures += cmocka_run_group_tests_name(set != nullptr ? "SIMD" : "plain", tests, nullptr, nullptr);
+    }
+    return failures;
 }
