@@ -58,6 +58,9 @@ set(layers support dense tree matrix update assemble krylov algebra algebra/eage
 list(TRANSFORM layers REPLACE "(.+)" "src/\\1/*.cpp")
 file(GLOB core_sources CONFIGURE_DEPENDS ${layers})
 add_library(h2arith_core STATIC ${core_sources})
+# Highway includes each of these several times, so a unity build must leave them alone.
+set_source_files_properties(src/dense/kernels.cpp src/dense/stored_kernels.cpp src/assemble/radial.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(h2arith_core PUBLIC src)
 target_include_directories(h2arith_core SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 target_link_libraries(h2arith_core PRIVATE PkgConfig::H2_BLAS PkgConfig::H2_HIGHWAY ${METIS_LIBRARY} Threads::Threads)

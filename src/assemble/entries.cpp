@@ -32,7 +32,7 @@ void Entries<T>::require_finite(Selection rows, Selection cols, ConstView<T> blo
 }
 
 template <class T>
-void apply_weights(View<T> block, const Weights& weights, Selection rows, Selection cols) {
+void apply_weights(View<T> block, const EntryWeights& weights, Selection rows, Selection cols) {
     List<double> left(rows.size());
     for (Index i = 0; i < block.rows(); ++i) left[i] = weights[row_side][rows[i]];
     for (Index j = 0; j < block.cols(); ++j) {
@@ -65,7 +65,7 @@ void CallbackEntries<T>::fill(Selection rows, Selection cols, View<T> block) con
 #define H2_INSTANTIATE(T)              \
     template class Entries<T>;         \
     template class CallbackEntries<T>; \
-    template void apply_weights(View<T>, const Weights&, Selection, Selection);
+    template void apply_weights(View<T>, const EntryWeights&, Selection, Selection);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)
 

@@ -42,7 +42,7 @@ inline List<std::int32_t> spread(const ClusterTree& tree, Index count, Random& r
 }
 
 /// Factors for the rows and for the columns, by Side and position. Both lists are empty for no factors.
-using Weights = std::array<std::vector<double>, 2>;
+using EntryWeights = std::array<std::vector<double>, 2>;
 
 template <class T>
 class Entries {
@@ -70,8 +70,8 @@ public:
     Matrix<T> operator()(const Cluster& t, const Cluster& s);
 
     /// Makes this the matrix diag(w_rows) A diag(w_cols).
-    void set_weights(Weights weights) { weights_ = std::move(weights); }
-    const Weights& weights() const { return weights_; }
+    void set_weights(EntryWeights weights) { weights_ = std::move(weights); }
+    const EntryWeights& weights() const { return weights_; }
 
     /// How many entries have been evaluated.
     Index count() const {
@@ -99,13 +99,13 @@ private:
     Partition partition_;
     Symmetry symmetry_;
     Index index_base_;
-    Weights weights_;
+    EntryWeights weights_;
     std::array<Counter, 61> counters_;
 };
 
 /// block = diag(w_rows) block diag(w_cols), for the weights at these rows and columns.
 template <class T>
-void apply_weights(View<T> block, const Weights& weights, Selection rows, Selection cols);
+void apply_weights(View<T> block, const EntryWeights& weights, Selection rows, Selection cols);
 
 using EntriesCallback = std::int32_t (*)(void* user, Index m, const Index* rows, Index n,
                                          const Index* columns, double* block, Index ld);

@@ -68,7 +68,7 @@ double equilibrate(Entries<T>& a, const Layout<T>& layout, double largest) {
     if (std::ranges::none_of(diagonal, [&](double d) { return d > 0 && wide * d < top; })) return largest;
 
     const std::vector<double> skew = skews(a, diagonal);
-    Weights weights{skew, skew};
+    EntryWeights weights{skew, skew};
     for (Index i = 0; i < length(skew); ++i) {
         weights[row_side][i] = std::sqrt(diagonal[i]) * skew[i];
         weights[col_side][i] = std::sqrt(diagonal[i]) / skew[i];

@@ -82,7 +82,7 @@ void visit_blocks(Block<T>* b, const Visit& visit) {
 
 /// Divides by the weights and makes the bases orthonormal again, one block at a time to keep the peak low.
 template <class T>
-void remove_weights(H2Matrix<T>& h, Weights weights) {
+void remove_weights(H2Matrix<T>& h, EntryWeights weights) {
     std::array<std::vector<Matrix<T>>, 2> changes;
     for (const Side side : {row_side, col_side}) {
         for (double& weight : weights[side]) weight = 1 / weight;

@@ -7,7 +7,7 @@
 namespace h2 {
 namespace {
 
-constexpr Index largest_rank = 2048;
+constexpr Index rank_limit = 2048;
 constexpr Index plateau_width = 16;   ///< So many steps of little progress are no accident.
 constexpr Index least_given_up = 96;  ///< Smaller ranks are cheap enough even if they do not compress.
 constexpr Index probe_count = 3;
@@ -197,9 +197,9 @@ private:
         chosen_.clear();
         const Matrix<T> r = truncated_qr<T>(y, std::max(skeleton_share * goal_.threshold, noise), &chosen_).r;
         if (!a_.is_trusted() && r.rows() > plateau_width) diagnose(remainders<T>(r), size);
-        if (r.rows() > largest_rank)
+        if (r.rows() > rank_limit)
             fail(Status::no_convergence, "the far field of index ", a_.user_index(side_, t_.begin),
-                 " and its ", t_.size - 1, " neighbours has a rank above ", largest_rank,
+                 " and its ", t_.size - 1, " neighbours has a rank above ", rank_limit,
                  " at this tolerance; the entries are noisy, oscillate too fast, or do not belong to the "
                  "tree's points");
 

@@ -23,7 +23,7 @@ void round(Index count, const double* a, double factor, std::int32_t* out) {
 
 /// Writes `count` stored numbers as doubles, and returns the end of their bytes.
 template <class E>
-const std::byte* widen(Index count, const std::byte* a, double step, double* out, Index ahead) {
+const std::byte* unpack(Index count, const std::byte* a, double step, double* out, Index ahead) {
     const StoredKernels* set = stored_kernels();
     if (set != nullptr && count > 0)
         (std::is_integral_v<E> ? set->of_integers : set->of_doubles).widen(count, a, step, out, ahead);
@@ -121,9 +121,9 @@ ConstView<T> Stored<T>::open(Matrix<T>& buffer, Index ahead) const {
     if (empty()) return {nullptr, m, n, m};
     if (buffer.size() < m * n) buffer = Matrix<T>(m, n);
     const auto read = [&](const std::byte* from, Index count, T* to) {
-        return (format_.fixed_point ? widen<std::int32_t>
-                                    : widen<double>)(Reals<T>::parts * count, from, format_.step(),
-                                                     reinterpret_cast<double*>(to), ahead);
+        return (format_.fixed_point ? unpack<std::int32_t>
+                                    : unpack<double>)(Reals<T>::parts * count, from, format_.step(),
+                                                      reinterpret_cast<double*>(to), ahead);
     };
     T* const entries = buffer.data();
     if (format_.layout != EntryOrder::triangle) {

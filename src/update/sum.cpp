@@ -11,7 +11,7 @@ namespace h2 {
 namespace {
 
 /// How many times tolerance · norm each step may drop; the promise is 10.
-constexpr double coarsening_share = 1, recompression_share = 3;
+constexpr double coarsening_share = 1, truncation_share = 3;
 
 template <class T>
 Magnitude magnitude_times(double factor, const H2Matrix<T>& a) {
@@ -44,7 +44,7 @@ H2Matrix<T> sum(const H2Matrix<T>& a, Scalar<T> alpha, const H2Matrix<T>& b, boo
         coarsen(c, size.truncation(options, 4 * refined, coarsening_share).threshold,
                 3 * largest_rank(c) + 32);
     const Index clusters = c.partition.rows().cluster_count() + c.partition.cols().cluster_count();
-    recompress(c, size.truncation(options, clusters, recompression_share), true, &progress);
+    recompress(c, size.truncation(options, clusters, truncation_share), true, &progress);
     c.tolerance = std::max(c.tolerance, options.tolerance);
     return c;
 }

@@ -145,6 +145,7 @@ void a_forked_child_gets_the_same_results(void** /*state*/) {
 }
 
 void floating_point_modes_are_the_hosts(void** /*state*/) {
+    if (sanitized) skip();  // It would see the same operations once more.
     const Scene scene = scene_for(2);
     const Results plain = run_all(scene);
     const std::vector<Operation> operations = scene.operations();
@@ -200,6 +201,7 @@ std::string output_of(const Body& body) {
 }
 
 void the_process_is_left_as_it_was(void** /*state*/) {
+    if (thread_sanitized) skip();  // It would see the same operations once more.
     struct Comma : std::numpunct<char> {
         char do_decimal_point() const override { return ','; }
     };

@@ -182,7 +182,7 @@ void sums_of_any_two_forms_keep_the_tolerance(void** /*state*/) {
     const std::vector<Known<T>> all = square_matrices<T>(generator);
     for (const Known<T>& a : all)
         for (const Known<T>& b : all)
-            for (int turn = 0; turn < 6; ++turn) {
+            for (int turn = 0; turn < (sanitized ? 3 : 6); ++turn) {
                 const T alpha = turn % 2 == 0 ? T(-0.7) : scalar<T>(2, 1);
                 const Matrix c = checked_sum(a, alpha, turn % 3, b, tolerances[turn % tolerances.size()]);
                 assert_true(is_hermitian(c) ==

@@ -39,9 +39,11 @@ Dense<T> factors_times(Factorize factorize, const h2_matrix_t* a, double toleran
 template <class T>
 void check(Factorize factorize, const h2_matrix_t* a, const Dense<T>& x, const Dense<T>& exact) {
     for (const double tolerance : {1e-3, 1e-10}) {
+        if (sanitized && tolerance < 1e-3) continue;  // The tasks are the same.
         const double alone = (factors_times(factorize, a, tolerance, 1, x) - exact).norm() / exact.norm();
         assert_at_most(alone, 10 * tolerance, "one thread");
         for (const int threads : {2, 5}) {
+            if (sanitized && threads == 2) continue;
             const Dense<T> y = factors_times(factorize, a, tolerance, threads, x);
             assert_at_most((y - exact).norm() / exact.norm(), 1.5 * alone, threads, " threads at ",
                            tolerance);

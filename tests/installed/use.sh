@@ -48,7 +48,8 @@ case $1 in
         "${git[@]}" add --all
         "${git[@]}" commit --quiet --no-gpg-sign --no-verify --message=Snapshot
         rm -r "$prefix"
-        with_cmake -DURL="file://$PWD/h2arith.git" -DBUILD_TESTING=ON
+        with_cmake -DURL="file://$PWD/h2arith.git" -DBUILD_TESTING=ON \
+            -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0  # Quick, and finds names that clash.
         grep 'out of 2$' tests.log
         [[ ! -e build/CPackConfig.cmake && ! -e build/compile_commands.json ]]
         ;;

@@ -104,7 +104,7 @@ void errors_of_many_updates_stay_within_one_promise(void** /*state*/) {
     for (const double tolerance : {1e-3, 1e-12}) {
         AnyMatrix<T> a = random_start<T>(tolerance > 1e-6 ? Shape::rectangular : Shape::hermitian, random);
         Dense<T> truth = dense(*a.blocks());
-        for (int step = 0; step < 200; ++step) {
+        for (int step = 0; step < (test::sanitized ? 40 : 200); ++step) {
             const Term<T> term(a, random);
             update(a, term.x, term.y, with(tolerance));
             truth = truth + term.entries;
