@@ -39,7 +39,7 @@ Dense<T> factors_times(Factorize factorize, const h2_matrix_t* a, double toleran
 template <class T>
 void check(Factorize factorize, const h2_matrix_t* a, const Dense<T>& x, const Dense<T>& exact) {
     for (const double tolerance : {1e-3, 1e-10}) {
-        if (sanitized && tolerance < 1e-3) continue;  // The tasks are the same.
+        if (sanitized && tolerance < 1e-3) continue;  // Its ranks take minutes there.
         const double alone = (factors_times(factorize, a, tolerance, 1, x) - exact).norm() / exact.norm();
         assert_at_most(alone, 10 * tolerance, "one thread");
         for (const int threads : {2, 5}) {
