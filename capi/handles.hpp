@@ -14,7 +14,7 @@ template <template <class> class Object>
 class Typed {
 public:
     Typed(Object<double> real) : real_(std::move(real)) {}
-    Typed(Object<Complex> complex) : complex_(std::move(complex)) {}
+    Typed(Object<Complex> complex) : complex_(std::move(complex)) { fold(); }
     Typed(Object<double> real, Object<Complex> complex)
         : real_(std::move(real)), complex_(std::move(complex)) {}
 
@@ -46,6 +46,7 @@ public:
             real_.reset();
         else
             complex_.reset();
+        fold();
     }
 
     /// Calls f with the object, which is the real one if there are both.
@@ -64,6 +65,13 @@ public:
     }
 
 private:
+    /// A file holds both triangles. That a matrix is folded whenever it can be gives a loaded one the form,
+    /// and so the bits, of the saved one.
+    void fold() noexcept {
+        if constexpr (std::is_same_v<Object<Complex>, AnyMatrix<Complex>>)
+            if (complex_ && complex_->blocks() != nullptr) fold_if_symmetric(*complex_->blocks());
+    }
+
     std::optional<Object<double>> real_;
     std::optional<Object<Complex>> complex_;
 };

@@ -77,6 +77,14 @@ h2_status_t h2_solver_update(h2_solver_t* s, const h2_matrix_t* a) {
     });
 }
 
+h2_status_t h2_solver_set_operator(h2_solver_t* s, h2_operator_fn apply, void* user) {
+    return guarded(__func__, [&] { open_as<double>(s, "s").set_operator(apply, user); });
+}
+
+h2_status_t h2_solver_set_operator_z(h2_solver_t* s, h2_operator_fn apply, void* user) {
+    return guarded(__func__, [&] { open_as<Complex>(s, "s").set_operator(apply, user); });
+}
+
 h2_status_t h2_solver_report(h2_solver_t* s, int32_t item, double* value) {
     return guarded(__func__, [&] {
         require(value != nullptr, "value is NULL");

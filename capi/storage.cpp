@@ -57,7 +57,7 @@ Typed<FactorPtr> read_typed_factor(Reader& in) {
 h2_status_t h2_matrix_save(const h2_matrix_t* a, const char* path) {
     return guarded(__func__, [&] {
         save(open(a, "a"), Content::matrix, path,
-             [](Writer& out, const auto& matrix) { write_matrix(out, matrix); });
+             [](Writer& out, const auto& matrix) { write_matrix(out, *Unfolded(matrix)); });
     });
 }
 

@@ -2,7 +2,8 @@
 #include "update/sum.hpp"
 
 #include "algebra/on_tree.hpp"
-#include "capi/arguments.hpp"
+#include "assemble/embed.hpp"
+#include "capi/index_list.hpp"
 #include "update/exact_changes.hpp"
 
 using namespace h2;
@@ -45,6 +46,30 @@ void add_matrix(h2_matrix_t* handle, const double* alpha_parts, int32_t op_const
     if (alpha == T(0)) return;
     result = is_complex<T> && op.conjugated ? sum(a, alpha, conjugated(b), true, options)
                                             : sum(a, alpha, b, op.adjoint, options);
+    handle->value.settle<T>();
+}
+
+template <class T>
+void add_at(h2_matrix_t* handle, const int64_t* rows, const int64_t* columns, const double* alpha_parts,
+            int32_t op_constant, const h2_matrix_t* b_handle, const Options& options) {
+    AnyMatrix<T>& a = open_as<T>(handle, "a");
+    const AnyMatrix<T>& b = open_as<T>(b_handle, "b");
+    const T alpha = scalar<T>(alpha_parts, "alpha");
+    const Transposition op = transposition_of(op_constant);
+    Places places;
+    for (const Side side : {row_side, col_side}) {
+        const char* const name = side == row_side ? "rows" : "columns";
+        const Index size = b.partition().tree(op.adjoint ? other(side) : side)->size();
+        places[side].resize(size);
+        for (const auto& [position, place] :
+             distinct_positions(*a.partition().tree(side), size, message("the number of ", name, " of op(b)"),
+                                side == row_side ? rows : columns, name, options.index_base))
+            places[side][place] = position;
+    }
+    if (alpha == T(0) || b.rows() == 0 || b.cols() == 0) return;
+    AnyMatrix<T> term = embed(b, op.adjoint, a.partition(), places, options);
+    if (is_complex<T> && op.conjugated) term = conjugated(term);
+    a = sum(*Unfolded(a), alpha, term, /*adjoint_b=*/false, options);
     handle->value.settle<T>();
 }
 
@@ -95,6 +120,17 @@ h2_status_t h2_matrix_add(h2_matrix_t* a, double alpha, int32_t op, const h2_mat
 h2_status_t h2_matrix_add_z(h2_matrix_t* a, const double* alpha, int32_t op, const h2_matrix_t* b,
                             const h2_options_t* options) {
     return guarded(__func__, [&] { add_matrix<Complex>(a, alpha, op, b, or_default(options)); });
+}
+
+h2_status_t h2_matrix_add_at(h2_matrix_t* a, const int64_t* rows, const int64_t* columns, double alpha,
+                             int32_t op, const h2_matrix_t* b, const h2_options_t* options) {
+    return guarded(__func__, [&] { add_at<double>(a, rows, columns, &alpha, op, b, or_default(options)); });
+}
+
+h2_status_t h2_matrix_add_at_z(h2_matrix_t* a, const int64_t* rows, const int64_t* columns,
+                               const double* alpha, int32_t op, const h2_matrix_t* b,
+                               const h2_options_t* options) {
+    return guarded(__func__, [&] { add_at<Complex>(a, rows, columns, alpha, op, b, or_default(options)); });
 }
 
 h2_status_t h2_matrix_add_diagonal(h2_matrix_t* a, double shift, const double* d) {

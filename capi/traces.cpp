@@ -14,7 +14,7 @@ void write_trace(const h2_matrix_t* a_handle, const h2_matrix_t* b_handle, doubl
     require(result != nullptr, "result is NULL");
     require_fit(a.partition().rows(), "rows of a", b.partition().rows(), "rows of b");
     require_fit(a.partition().cols(), "columns of a", b.partition().cols(), "columns of b");
-    const T trace = trace_of_product(a, b);
+    const T trace = trace_of_product(*Unfolded(a), *Unfolded(b));
     if (!is_finite(trace)) fail(Status::not_finite, "the inner product overflows; scale the matrices down");
     *reinterpret_cast<T*>(result) = trace;
 }
@@ -27,7 +27,7 @@ void write_inverse_diagonal(const h2_factor_t* f_handle, const h2_matrix_t* c_ha
     if (c != nullptr) require_fit(f.tree(), "rows of f", c->partition().rows(), "rows of c");
     const ClusterTree& tree = c != nullptr ? c->partition().cols() : f.tree();
     const UserArray<T> array(d, tree.size(), 1, tree.size(), "d");
-    const std::vector<T> values = inverse_diagonal(f, c, options);
+    const std::vector<T> values = inverse_diagonal(f, c != nullptr ? &*Unfolded(*c) : nullptr, options);
     if (!std::ranges::all_of(values, [](T x) { return is_finite(x); }))
         fail(Status::not_finite, "the diagonal overflows; scale the factored matrix up");
     array.write(ConstView<T>(values.data(), tree.size(), 1, tree.size()), tree.order);

@@ -1,41 +1,19 @@
 // Low-rank updates and recompression.
 #include "update/update.hpp"
 
-#include "capi/arguments.hpp"
+#include "capi/index_list.hpp"
 
 using namespace h2;
 using namespace h2::capi;
 
 namespace {
 
-/// One of the two index lists of an update, in the tree's order. Cost: O(m log m) for m indices.
+/// One of the two index lists of an update, in the tree's order.
 class IndexList {
 public:
-    /// `name` is the list's argument, which is also the word for what it counts.
     IndexList(const ClusterTree& tree, Index size, const char* size_name, const int64_t* list,
-              const char* name, Index base) {
-        require(count(size, size_name) <= tree.size(), size_name, " is ", size, ", but a has only ",
-                tree.size(), " ", name);
-        require(list != nullptr || size == tree.size() || size == 0, name, " is NULL, which means all ",
-                tree.size(), " ", name, ", but ", size_name, " is ", size);
-        entries_.reserve(size);
-        for (std::int32_t i = 0; i < size; ++i) {
-            if (list == nullptr) {
-                entries_.emplace_back(i, tree.order[i]);
-                continue;
-            }
-            require(list[i] >= base && list[i] - base < tree.size(), name, "[", i, "] is ", list[i],
-                    ", outside ", base, " to ", tree.size() - 1 + base,
-                    "; check the list and the index base");
-            entries_.emplace_back(tree.position[list[i] - base], i);
-        }
-        if (list == nullptr) return;
-        std::sort(entries_.begin(), entries_.end());
-        for (Index i = 1; i < size; ++i)
-            require(entries_[i - 1].first != entries_[i].first, name, "[", entries_[i - 1].second, "] and ",
-                    name, "[", entries_[i].second, "] are both ", list[entries_[i].second],
-                    "; the indices must be distinct");
-    }
+              const char* name, Index base)
+        : entries_(distinct_positions(tree, count(size, size_name), size_name, list, name, base)) {}
 
     template <class T>
     ScatteredRows<T> read(const UserArray<T>& array, Index k) const {
@@ -59,7 +37,9 @@ void update(h2_matrix_t* handle, Index m, const int64_t* rows, Index n, const in
     const UserArray<T> user_x(x_data, m, count(k, "k"), ldx, "x"), user_y(y_data, n, k, ldy, "y");
     const ScatteredRows<T> x = row_list.read(user_x, k), y = col_list.read(user_y, k);
     h2::update(a, x, y, options);
-    if (m > 0 && n > 0 && k > 0) handle->value.settle<T>();
+    const bool is_undecided = handle->value.holds<double>() && handle->value.holds<Complex>();
+    if (is_undecided && m > 0 && n > 0 && k > 0)
+        handle->value.settle<T>();  // Only then: it may read all of A.
 }
 
 }  // namespace

@@ -303,6 +303,14 @@ H2_API h2_status_t h2_matrix_add(h2_matrix_t* a, double alpha, int32_t op, const
                                  const h2_options_t* options);
 H2_API h2_status_t h2_matrix_add_z(h2_matrix_t* a, const double* alpha, int32_t op, const h2_matrix_t* b,
                                    const h2_options_t* options);
+/* A(rows, columns) += alpha op(B), where the lists have a distinct index for each row and column of op(B), or
+ * are NULL for all of A's in order. B may have any trees; the result is as accurate as a sum, at the looser
+ * of this tolerance and B's own. A B from CSR is added as by h2_matrix_add. Symmetry needs equal lists. */
+H2_API h2_status_t h2_matrix_add_at(h2_matrix_t* a, const int64_t* rows, const int64_t* columns, double alpha,
+                                    int32_t op, const h2_matrix_t* b, const h2_options_t* options);
+H2_API h2_status_t h2_matrix_add_at_z(h2_matrix_t* a, const int64_t* rows, const int64_t* columns,
+                                      const double* alpha, int32_t op, const h2_matrix_t* b,
+                                      const h2_options_t* options);
 /* A(i,i) += shift + d[i], without truncation. d may be NULL. Rows and columns must have equal trees. */
 H2_API h2_status_t h2_matrix_add_diagonal(h2_matrix_t* a, double shift, const double* d);
 H2_API h2_status_t h2_matrix_add_diagonal_z(h2_matrix_t* a, const double* shift, const double* d);
@@ -333,8 +341,8 @@ H2_API h2_status_t h2_matrix_norm(const h2_matrix_t* a, double* norm);
 
 /* H2_REAL or H2_COMPLEX. A matrix of zeros that is still both gives H2_REAL. */
 H2_API h2_status_t h2_matrix_scalar(const h2_matrix_t* a, int32_t* scalar);
-/* How A is stored: H2_SYMMETRIC (real), H2_HERMITIAN (complex), or H2_GENERAL, which includes complex
- * symmetric matrices. */
+/* H2_SYMMETRIC (real) or H2_HERMITIAN (complex) if A is stored as such. Otherwise H2_GENERAL, even for a
+ * complex symmetric matrix of which one triangle is stored. */
 H2_API h2_status_t h2_matrix_symmetry(const h2_matrix_t* a, int32_t* symmetry);
 /* New handles, which you must destroy, for the trees of A. Either result may be NULL. */
 H2_API h2_status_t h2_matrix_trees(const h2_matrix_t* a, h2_tree_t** rows, h2_tree_t** columns);
@@ -369,6 +377,14 @@ H2_API h2_status_t h2_solver_solve_z(h2_solver_t* s, int32_t op, int64_t k, cons
 /* Replaces A by another matrix of its size and scalar type. If that has new values on the same pattern, the
  * solver keeps its method, ordering and tolerance for as long as they serve. Build it on the same tree. */
 H2_API h2_status_t h2_solver_update(h2_solver_t* s, const h2_matrix_t* a);
+/* Sets Y = op(E) X for k columns. op is H2_NO_TRANSPOSE, or H2_ADJOINT in a solve with another op than that.
+ * Return nonzero to end the call with H2_ERR_CALLBACK. */
+typedef int32_t (*h2_operator_fn)(void* user, int32_t op, int64_t k, const double* x, int64_t ldx, double* y,
+                                  int64_t ldy);
+/* From now on, solutions and reports are those of the exact operator E, which must be regular. A is only its
+ * preconditioner, also after an update. `user` must outlive the solver's use of it. NULL returns to A. */
+H2_API h2_status_t h2_solver_set_operator(h2_solver_t* s, h2_operator_fn apply, void* user);
+H2_API h2_status_t h2_solver_set_operator_z(h2_solver_t* s, h2_operator_fn apply, void* user);
 
 enum { H2_METHOD_CHOLESKY = 0, H2_METHOD_LU = 1, H2_METHOD_LDLH = 2, H2_METHOD_LDLT = 3 };
 /* `item` of a report. The last four are the largest over the columns of the last solve, and 0 before it. */

@@ -72,6 +72,22 @@ module h2arith
             real(c_double), intent(in) :: x(dim, m), y(dim, n)
             complex(c_double_complex), intent(inout) :: block(ld, *)
         end function
+        integer(c_int32_t) function h2_operator_fn(user, op, k, x, ldx, y, ldy) bind(c)
+            import
+            type(c_ptr), value :: user
+            integer(c_int32_t), value :: op
+            integer(c_int64_t), value :: k, ldx, ldy
+            real(c_double), intent(in) :: x(ldx, *)
+            real(c_double), intent(inout) :: y(ldy, *)
+        end function
+        integer(c_int32_t) function h2_operator_z_fn(user, op, k, x, ldx, y, ldy) bind(c)
+            import
+            type(c_ptr), value :: user
+            integer(c_int32_t), value :: op
+            integer(c_int64_t), value :: k, ldx, ldy
+            complex(c_double_complex), intent(in) :: x(ldx, *)
+            complex(c_double_complex), intent(inout) :: y(ldy, *)
+        end function
     end interface
 
     ! Options
@@ -677,6 +693,16 @@ module h2arith
             import
             type(c_ptr), value :: s, a
         end function
+        integer(c_int32_t) function h2_solver_set_operator(s, apply, user) bind(c)
+            import
+            type(c_ptr), value :: s, user
+            type(c_funptr), value :: apply
+        end function
+        integer(c_int32_t) function h2_solver_set_operator_z(s, apply, user) bind(c)
+            import
+            type(c_ptr), value :: s, user
+            type(c_funptr), value :: apply
+        end function
         integer(c_int32_t) function h2_solver_report(s, item, value) bind(c)
             import
             type(c_ptr), value :: s
@@ -867,6 +893,40 @@ contains
             end function
         end interface
         status = c_matrix_scale_sides(a, reals_at(rows), reals_at(columns))
+    end function
+
+    integer(c_int32_t) function h2_matrix_add_at(a, rows, columns, alpha, op, b, options) result(status)
+        type(c_ptr), intent(in) :: a, b, options
+        integer(c_int64_t), intent(in), optional, target :: rows(*), columns(*)
+        real(c_double), intent(in) :: alpha
+        integer(c_int32_t), intent(in) :: op
+        interface
+            integer(c_int32_t) function c_matrix_add_at(a, rows, columns, alpha, op, b, options) &
+                    bind(c, name="h2_matrix_add_at")
+                import
+                type(c_ptr), value :: a, rows, columns, b, options
+                real(c_double), value :: alpha
+                integer(c_int32_t), value :: op
+            end function
+        end interface
+        status = c_matrix_add_at(a, indices_at(rows), indices_at(columns), alpha, op, b, options)
+    end function
+
+    integer(c_int32_t) function h2_matrix_add_at_z(a, rows, columns, alpha, op, b, options) result(status)
+        type(c_ptr), intent(in) :: a, b, options
+        integer(c_int64_t), intent(in), optional, target :: rows(*), columns(*)
+        complex(c_double_complex), intent(in) :: alpha
+        integer(c_int32_t), intent(in) :: op
+        interface
+            integer(c_int32_t) function c_matrix_add_at_z(a, rows, columns, alpha, op, b, options) &
+                    bind(c, name="h2_matrix_add_at_z")
+                import
+                type(c_ptr), value :: a, rows, columns, b, options
+                complex(c_double_complex), intent(in) :: alpha
+                integer(c_int32_t), value :: op
+            end function
+        end interface
+        status = c_matrix_add_at_z(a, indices_at(rows), indices_at(columns), alpha, op, b, options)
     end function
 
     integer(c_int32_t) function h2_matrix_add_diagonal(a, shift, d) result(status)

@@ -7,7 +7,8 @@
 
 namespace h2 {
 
-/// A itself, unless it is sparse, has the size of the tree, and lies on another. A must outlive it.
+/// A as arithmetic needs it: unfolded or, if it is sparse and has the size of the tree, on that tree. A must
+/// outlive it.
 template <class T>
 class OnTree {
 public:
@@ -16,10 +17,10 @@ public:
             moved_.emplace(reorder(*a.sparse(), tree));
     }
 
-    const AnyMatrix<T>& operator*() const { return moved_ ? *moved_ : given_; }
+    const AnyMatrix<T>& operator*() const { return moved_ ? *moved_ : *given_; }
 
 private:
-    const AnyMatrix<T>& given_;
+    Unfolded<T> given_;
     std::optional<AnyMatrix<T>> moved_;
 };
 

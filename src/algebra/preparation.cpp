@@ -28,6 +28,7 @@ MatrixPtr<T> borrowed(const AnyMatrix<T>& a) {
 /// What the method factors of A.
 template <class T>
 MatrixPtr<T> part_for(Method method, MatrixPtr<T> a, const Scaling& scales) {
+    if (a->is_folded() && method != Method::ldlt) a = owned<T>(a->blocks()->general());
     if (method == Method::lu || (a->hermitian() && method != Method::ldlt)) return a;
     if (a->blocks() != nullptr) return method == Method::ldlt ? a : owned<T>(hermitian_part(*a->blocks()));
 

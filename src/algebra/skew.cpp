@@ -49,7 +49,7 @@ bool is_hermitian(const SparseMatrix<T>& a) {
 
 template <class T>
 double relative_skew(const AnyMatrix<T>& a, const Scaling& scales, Method method, double negligible) {
-    if (a.hermitian() && method != Method::ldlt) return 0;
+    if (method == Method::ldlt ? a.is_folded() : a.hermitian()) return 0;
     const LinearMap<T> scaled = scaled_map(as_map(a), scales);
     const LinearMap<T> mirrored = method == Method::ldlt ? conjugate_map(adj(scaled)) : adj(scaled);
     const double skew = estimate_norm(scaled - mirrored, heuristic::skew_steps);

@@ -104,26 +104,6 @@ void prune(std::unique_ptr<Block<T>>& b) {
     if (b->values.empty() && std::ranges::all_of(b->sons, [](const auto& son) { return !son; })) b.reset();
 }
 
-template <class T>
-std::unique_ptr<Block<T>> transposed(const Block<T>* b) {
-    if (b == nullptr) return nullptr;
-    auto image = std::make_unique<Block<T>>(*b->s, *b->t, b->kind);
-    image->values = bulk_copy(adj(b->values.view()));
-    conjugate<T>(image->values);
-    for_each_slot(*b, [&](int i, int j) { image->slot(j, i) = transposed(b->son(i, j)); });
-    return image;
-}
-
-/// Supplies the upper triangle of a diagonal block of a complex symmetric matrix.
-template <class T>
-void mirror(Block<T>* b) {
-    if (b == nullptr) return;
-    for_each_slot(*b, [&](int i, int j) {
-        if (i == j) mirror(b->son(i, i));
-        if (i > j) b->slot(j, i) = transposed(b->son(i, j));
-    });
-}
-
 /// Calls visit for b and all blocks below it, in tasks.
 template <class T, class Visit>
 void visit_blocks(Block<T>* b, const Visit& visit) {
@@ -181,7 +161,6 @@ double build(H2Matrix<T>& h, EntrySource<T>& a, const Options& options) {
     prune(h.root);
     const double relative_error = error > 0 ? error / std::max(error, stored_norm(h.root.get())) : 0;
     if (!a.scaling()[row_side].empty()) remove_scaling(h, a.scaling());
-    if (a.symmetry() == Symmetry::symmetric) mirror(h.root.get());
     return relative_error;
 }
 
@@ -190,6 +169,7 @@ double build(H2Matrix<T>& h, EntrySource<T>& a, const Options& options) {
 template <class T>
 H2Matrix<T> from_entries(EntrySource<T>& a, const Options& options, double* error) {
     H2Matrix<T> h(a.partition(), a.symmetry() == Symmetry::hermitian);
+    h.folded = a.symmetry() == Symmetry::symmetric;
     h.tolerance = options.tolerance;
     if (h.rows() == 0 || h.cols() == 0) return h;
     double found = 0;

@@ -218,6 +218,15 @@ inline constexpr Index least_corner = 2;
 /// A further one would know nothing new.
 inline constexpr Index attempts = 3;
 
+// ---- Embedding ----
+
+/// A compressed matrix has jumps of about its threshold between its blocks. To leave them out of the new
+/// bases, it is compressed again to this multiple of the tolerance.
+inline constexpr double embedding_slack = 2;
+
+/// Steps of the norm estimates that check the result. Entries that were missed stand out at once.
+inline constexpr Index embedding_steps = 6;
+
 // ---- Requests ----
 
 /// Entries of one request for several blocks, and of one that an inspection makes. They stay in the cache.

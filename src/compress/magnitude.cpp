@@ -40,7 +40,7 @@ double norm_from_above(const H2Matrix<T>& a) {
     const auto stored = fold<double>(
         a.root.get(), [](const Block<T>& b) { return norm<T>(b.values); },
         [](double& all, double part) { all = std::hypot(all, part); });
-    return a.hermitian ? std::sqrt(2.0) * stored : stored;
+    return a.is_mirrored() ? std::sqrt(2.0) * stored : stored;
 }
 
 template <class T>

@@ -12,12 +12,18 @@ int side_count(const H2Matrix<T>& a) {
     return a.hermitian ? 1 : 2;
 }
 
-/// Runs task(side) for each side that has a basis of its own.
-template <class T, class Task>
-void fork_sides(const H2Matrix<T>& a, const Task& task) {
+/// Calls rebase(side) for each side whose basis is not given by the other's.
+template <class T, class Rebase>
+std::array<Rebased<T>, 2> rebase_sides(const H2Matrix<T>& a, const Rebase& rebase) {
+    std::array<Rebased<T>, 2> q;
     parallel_for(
-        side_count(a), [&](Index i) { task(Side(i)); },
+        a.is_mirrored() ? 1 : 2, [&](Index i) { q[i] = rebase(Side(i)); },
         is_worth_tasks(a.partition.rows().root(), a.partition.cols().root()));
+    if (!a.folded) return q;
+    q[col_side].basis = conjugated(a.partition.rows(), q[row_side].basis);
+    for (const Matrix<T>& change : q[row_side].change)
+        conjugate<T>(q[col_side].change.emplace_back(change.view()));
+    return q;
 }
 
 /// The part of a pair of Rebased that serves one side of A.
@@ -69,6 +75,7 @@ struct BasisTruncation {
     const ClusterBasis<T>& v;         ///< orthonormal
     const Rebased<T>*own, *opposite;  ///< If set, they lead from A's bases to `v` and its counterpart.
     BlockRows<T> rows;
+    bool folded;
     const Truncation& truncation;
     Progress* progress;
     Rebased<T> q;
@@ -78,10 +85,15 @@ struct BasisTruncation {
         List<ConstView<T>> couplings;
         couplings.reserve(rows.of(t).size());
         for (const BlockRef<T>& b : rows.of(t)) {
-            if (own != nullptr)  // Formed as its adjoint, which is how cluster_weight() stacks it.
-                rewritten.push_back(
-                    product<T>(opposite->change[b.s().id], adj(b.coupling()), adj(own->change[t.id])));
-            couplings.push_back(own != nullptr ? adj(rewritten.back().view()) : b.coupling());
+            ConstView<T> turned = adj(b.coupling());  // which is how cluster_weight() stacks it
+            if (folded && b.is_adjoint()) {
+                conjugate<T>(rewritten.emplace_back(turned));
+                turned = rewritten.back();
+            }
+            if (own != nullptr)
+                turned = rewritten.emplace_back(
+                    product<T>(opposite->change[b.s().id], turned, adj(own->change[t.id])));
+            couplings.push_back(adj(turned));
         }
         return cluster_weight(inherited, couplings, v.rank(t), truncation);
     }
@@ -105,11 +117,9 @@ struct BasisTruncation {
 
 template <class T>
 std::array<Rebased<T>, 2> orthonormal_bases(const H2Matrix<T>& a, const Scaling& scaling) {
-    std::array<Rebased<T>, 2> q;
-    fork_sides(a, [&](Side side) {
-        q[side] = orthonormalize(*a.partition.tree(side), a.bases[side], scaling.factors(side));
+    return rebase_sides(a, [&](Side side) {
+        return orthonormalize(*a.partition.tree(side), a.bases[side], scaling.factors(side));
     });
-    return q;
 }
 
 /// S_ts = R_t S_ts R_sᴴ. All that can fail comes before the first change to A.
@@ -150,20 +160,21 @@ template <class T>
 std::array<Rebased<T>, 2> truncated_bases(const H2Matrix<T>& a, const Scaling& scaling,
                                           const Truncation& truncation, bool orthonormal,
                                           Progress* progress) {
-    std::array<Rebased<T>, 2> exact, truncated;
+    std::array<Rebased<T>, 2> exact;
     if (!orthonormal) exact = orthonormal_bases(a, scaling);
-    fork_sides(a, [&](Side side) {
+    std::array<Rebased<T>, 2> truncated = rebase_sides(a, [&](Side side) {
         const ClusterTree& tree = *a.partition.tree(side);
         BasisTruncation<T> pass{orthonormal ? a.basis(side) : exact[side].basis,
                                 orthonormal ? nullptr : &exact[side],
                                 &of_side(exact, a, other(side)),
                                 BlockRows<T>(a, side),
+                                a.folded,
                                 truncation,
                                 progress,
                                 of_rank_zero<T>(tree)};
         pass.run(tree.root(), {});
         pass.finish(tree.root());
-        truncated[side] = std::move(pass.q);
+        return std::move(pass.q);
     });
     if (progress != nullptr) progress->advance(0);
     return truncated;

@@ -1,5 +1,5 @@
 // New orthonormal bases for a whole matrix: exact ones by QR, or truncated ones of lower rank.
-// Everything here costs O(n k²), and a failure leaves the matrix as it was.
+// Everything here costs O(n k²), and a failure leaves the matrix as it was. The matrix may be folded.
 #pragma once
 
 #include "compress/truncation.hpp"

@@ -7,6 +7,7 @@
 namespace h2 {
 
 /// The paper's row(t) for every cluster t of one side: its far blocks, turned so that t gives their rows.
+/// Of a folded matrix it takes only the row side, and the turned blocks come with conjugated values.
 template <class T>
 struct BlockRows : Buckets<BlockRef<T>> {
     BlockRows(const H2Matrix<T>& a, Side side)
@@ -14,8 +15,8 @@ struct BlockRows : Buckets<BlockRef<T>> {
               const auto list = [&](BlockRef<T> b) { add(b.t(), b); };
               for_each_block(a.root.get(), [&](const Block<T>& b) {
                   if (b.kind != BlockKind::far || b.values.empty()) return;
-                  list({&b, side == col_side && !a.hermitian});
-                  if (a.hermitian) list(adj(BlockRef<T>(&b)));
+                  list({&b, side == col_side && !a.is_mirrored()});
+                  if (a.is_mirrored()) list(adj(BlockRef<T>(&b)));
               });
           }) {}
 };

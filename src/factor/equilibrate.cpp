@@ -20,7 +20,7 @@ void for_each_near_entry(const H2Matrix<T>& a, const Visit& visit) {
         for (Index j = 0; b.kind == BlockKind::dense && j < b.s->size; ++j)
             for (Index i = 0; i < b.t->size; ++i) {
                 visit(b.t->begin + i, b.s->begin + j, largest_part(b.values(i, j)));
-                if (a.hermitian) visit(b.s->begin + j, b.t->begin + i, largest_part(b.values(i, j)));
+                if (a.is_mirrored()) visit(b.s->begin + j, b.t->begin + i, largest_part(b.values(i, j)));
             }
     });
 }

@@ -1,6 +1,7 @@
 // A matrix in whichever form it has at present.
 #pragma once
 
+#include <optional>
 #include <variant>
 
 #include "matrix/sparse_matrix.hpp"
@@ -31,6 +32,7 @@ public:
     bool hermitian() const {
         return visit([](const auto& a) { return a.hermitian; });
     }
+    bool is_folded() const { return blocks() != nullptr && blocks()->folded; }
     /// The loosest tolerance to which it was ever truncated.
     double compression() const { return blocks() != nullptr ? blocks()->tolerance : 0; }
     Index rows() const { return partition().rows().size(); }
@@ -44,6 +46,21 @@ public:
 
 private:
     std::variant<SparseMatrix<T>, H2Matrix<T>> form_;
+};
+
+/// A with both triangles, for what takes no folded matrix. It is copied only if it is one, and must outlive
+/// this.
+template <class T>
+class Unfolded {
+public:
+    explicit Unfolded(const AnyMatrix<T>& a) : given_(a) {
+        if (a.is_folded()) general_.emplace(a.blocks()->general());
+    }
+    const AnyMatrix<T>& operator*() const { return general_ ? *general_ : given_; }
+
+private:
+    const AnyMatrix<T>& given_;
+    std::optional<AnyMatrix<T>> general_;
 };
 
 /// Y += alpha op(A) X, where op(A) is Aᴴ if `adjoint`.

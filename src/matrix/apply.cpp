@@ -49,26 +49,54 @@ void for_each_leaf(const Block<T>* b, bool mirrored, Index k, const Visit& visit
             round == 0 || !mirrored || b->t->id != b->s->id);
 }
 
+/// Vectors, and their coefficients in a basis.
+template <class T, class Entries>
+struct Expanded {
+    Entries entries;
+    Coefficients<T> hat;
+};
+
+template <class T, class X, class Y>
+void add_leaf(Y& y, T alpha, BlockRef<T> b, const X& x) {
+    if (b.kind() == BlockKind::far)
+        add_product(y.hat.of(b.t()), alpha, b.coupling(), x.hat.of(b.s()));
+    else
+        add_product(rows_of<View<T>>(y.entries, b.t()), alpha, b.entries(),
+                    rows_of<ConstView<T>>(x.entries, b.s()));
+}
+
 }  // namespace
 
 template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint, ConstView<T> x) {
     const Side out = adjoint ? col_side : row_side, in = other(out);
     const ClusterTree &out_tree = *a.partition.tree(out), &in_tree = *a.partition.tree(in);
-    Coefficients<T> x_hat(in_tree, a.basis(in), x.cols()), y_hat(out_tree, a.basis(out), x.cols());
-
-    const auto add_leaf = [&](BlockRef<T> b) {
-        if (b.kind() == BlockKind::far)
-            add_product(y_hat.of(b.t()), alpha, b.coupling(), x_hat.of(b.s()));
-        else
-            add_product(rows_of(y, b.t()), alpha, b.entries(), rows_of(x, b.s()));
+    const Index k = x.cols();
+    Expanded<T, ConstView<T>> from{x, {in_tree, a.basis(in), k}};
+    Expanded<T, View<T>> to{y, {out_tree, a.basis(out), k}};
+    const auto add_blocks = [&](const auto& add_mirror_image) {
+        for_each_leaf(a.root.get(), a.is_mirrored(), k, [&](const Block<T>& b) {
+            add_leaf<T>(to, alpha, {&b, adjoint}, from);
+            if (a.is_mirrored() && b.t->id != b.s->id) add_mirror_image(BlockRef<T>(&b, !adjoint));
+        });
     };
-    forward(in_tree.root(), a.basis(in), x, x_hat);
-    for_each_leaf(a.root.get(), a.hermitian, x.cols(), [&](const Block<T>& b) {
-        add_leaf({&b, adjoint});
-        if (a.hermitian && b.t->id != b.s->id) add_leaf({&b, !adjoint});
-    });
-    backward(out_tree.root(), a.basis(out), y_hat, y);
+
+    forward(in_tree.root(), a.basis(in), x, from.hat);
+    if (a.folded) {  // Bᵀ x = conj(Bᴴ conj(x))
+        Expanded<T, Vectors<T>> conj_from{Vectors<T>(x), {in_tree, a.basis(in), k}},
+            conj_to{Vectors<T>(y.rows(), k), {out_tree, a.basis(out), k}};
+        copy<T>(from.hat.all(), conj_from.hat.all());
+        conjugate<T>(conj_from.entries);
+        conjugate<T>(conj_from.hat.all());
+        add_blocks([&](BlockRef<T> b) { add_leaf<T>(conj_to, conj(alpha), b, conj_from); });
+        conjugate<T>(conj_to.entries);
+        conjugate<T>(conj_to.hat.all());
+        add<T>(y, 1, conj_to.entries);
+        add<T>(to.hat.all(), 1, conj_to.hat.all());
+    } else {
+        add_blocks([&](BlockRef<T> b) { add_leaf<T>(to, alpha, b, from); });
+    }
+    backward(out_tree.root(), a.basis(out), to.hat, y);
 }
 
 template void add_product(View<double>, double, const H2Matrix<double>&, bool, ConstView<double>);

@@ -20,6 +20,7 @@ public:
         : offsets_(offsets(tree, basis)), values_(offsets_.back(), k) {}
 
     View<T> of(const Cluster& t) const { return range(t.id, 1); }
+    View<T> all() const { return values_; }
     View<T> of_sons(const Cluster& t) const { return range(t.first_son->id, t.son_count); }
 
 private:

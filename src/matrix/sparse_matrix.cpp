@@ -93,7 +93,7 @@ SparseMatrix<T> adjoint(const SparseMatrix<T>& a) {
 template <class T>
 H2Matrix<T> to_blocks(const SparseMatrix<T>& a) {
     H2Matrix<T> blocks(a.partition, a.hermitian);
-    const Cluster& root = a.partition.rows().root();
+    const Cluster &all_rows = a.partition.rows().root(), &all_cols = a.partition.cols().root();
     Block<T>* b = nullptr;
     for (const Cluster& t : a.partition.rows().clusters)
         for (Index i = t.begin; t.is_leaf() && i < t.end(); ++i)
@@ -101,7 +101,7 @@ H2Matrix<T> to_blocks(const SparseMatrix<T>& a) {
                 const Index j = a.columns[p];
                 if (a.hermitian && j >= t.end()) break;
                 if (b == nullptr || b->t != &t || !b->s->contains(j))
-                    b = &dense_block(blocks.root, root, root, i, j);
+                    b = &dense_block(blocks.root, all_rows, all_cols, i, j);
                 b->values(i - t.begin, j - b->s->begin) = a.values[p];
             }
     return blocks;

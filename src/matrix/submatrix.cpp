@@ -1,6 +1,6 @@
 #include "matrix/submatrix.hpp"
 
-#include <unordered_map>
+#include <map>
 
 #include "matrix/sparse_merge.hpp"
 
@@ -46,12 +46,13 @@ public:
 
 private:
     const ClusterBasis<T>& basis_;
-    std::vector<Pick> picks_;
-    std::unordered_map<std::int32_t, Matrix<T>> known_;
+    List<Pick> picks_;
+    std::map<std::int32_t, Matrix<T>, std::less<>, PoolAllocator<std::pair<const std::int32_t, Matrix<T>>>>
+        known_;
 };
 
 template <class T>
-void read_block(BlockRef<T> b, SelectedRows<T>& rows, SelectedRows<T>& cols, View<T> out) {
+void read_block(BlockRef<T> b, bool folded, SelectedRows<T>& rows, SelectedRows<T>& cols, View<T> out) {
     if (!b) return;
     const auto is = rows.in(b.t()), js = cols.in(b.s());
     if (is.empty() || js.empty()) return;
@@ -59,16 +60,22 @@ void read_block(BlockRef<T> b, SelectedRows<T>& rows, SelectedRows<T>& cols, Vie
         for (Index j = 0; j < length(js); ++j)
             for (Index i = 0; i < length(is); ++i) out(is[i].place, js[j].place) = entry(i, j);
     };
+    Matrix<T> transpose;
+    if (folded && b.is_adjoint()) {
+        transpose = Matrix<T>(b.values());
+        conjugate<T>(transpose);
+    }
+    const ConstView<T> values = transpose.empty() ? b.values() : transpose.view();
     if (b.kind() == BlockKind::far) {
-        const Matrix<T> part = product(rows.basis(b.t()), b.coupling(), adj(cols.basis(b.s())));
+        const Matrix<T> part = product(rows.basis(b.t()), values, adj(cols.basis(b.s())));
         fill([&](Index i, Index j) { return part(i, j); });
     } else if (b.kind() == BlockKind::dense) {
         fill([&](Index i, Index j) {
-            return b.entries().at(is[i].position - b.t().begin, js[j].position - b.s().begin);
+            return values.at(is[i].position - b.t().begin, js[j].position - b.s().begin);
         });
     } else {
         for (int i = 0; i < b.t().parts(); ++i)
-            for (int j = 0; j < b.s().parts(); ++j) read_block(b.son(i, j), rows, cols, out);
+            for (int j = 0; j < b.s().parts(); ++j) read_block(b.son(i, j), folded, rows, cols, out);
     }
 }
 
@@ -87,7 +94,7 @@ template <class T>
 Matrix<T> submatrix(const H2Matrix<T>& a, Selection rows, Selection cols) {
     Matrix<T> out = Matrix<T>::zero(length(rows), length(cols));
     SelectedRows<T> row_selection(a.basis(row_side), rows), col_selection(a.basis(col_side), cols);
-    read_block<T>(a.blocks(), row_selection, col_selection, out);
+    read_block<T>(a.blocks(), a.folded, row_selection, col_selection, out);
     return out;
 }
 

@@ -84,6 +84,9 @@ inline constexpr Index cycle_steps = 30, most_steps = 60;
 /// The same for a loose Cholesky factor. It is far cheaper than a tighter one, and CG needs no restarts.
 inline constexpr Index most_definite_steps = 150;
 
+/// The same against the user's operator, where a tighter factor of its approximation would gain nothing.
+inline constexpr Index most_patient_steps = 1000;
+
 /// So many cycles that do not halve the error end the refinement.
 inline constexpr int most_stalls = 3;
 

@@ -168,7 +168,8 @@ public:
                 Ending::slow} {}
 
     Refined<T> run() && {
-        const Index most_steps = system_.is_definite ? heuristic::most_definite_steps : heuristic::most_steps;
+        Index most_steps = system_.is_definite ? heuristic::most_definite_steps : heuristic::most_steps;
+        if (system_.is_patient) most_steps = heuristic::most_patient_steps;
         measure();
         for (int stalls = 0; worst(&Accuracy::excess) > 1 && best_.steps < most_steps;) {
             const std::vector<Accuracy> before = best_.accuracy;

@@ -15,6 +15,7 @@ struct System {
     /// Of op(A) from the left and from the right, if it is known to be singular.
     const NullVectors<T>* left_null = nullptr;
     const NullVectors<T>* right_null = nullptr;
+    bool is_patient = false;  ///< No better inverse can be had, so it goes on for as long as the error falls.
 };
 
 /// Of one column.

@@ -82,6 +82,14 @@ Operator<T>::Operator(const AnyMatrix<T>& a, bool adjoint, std::vector<double> r
 }
 
 template <class T>
+void Operator<T>::replace_by(LinearMap<T> exact) {
+    if (sparse_ != nullptr) row_norms_ = estimate_row_norms(map_, row_scale_, col_scale_);
+    map_ = std::move(exact);
+    sparse_ = nullptr;
+    adjoint_.reset();
+}
+
+template <class T>
 Residual<T> Operator<T>::residual(const Vectors<T>& b, const Vectors<T>& x, Precision precision) const {
     if (sparse_ == nullptr) return residual_of_blocks(b, x);
     List<double> floors = column_maxima(x);

@@ -25,6 +25,9 @@ public:
     Operator(const AnyMatrix<T>& a, bool adjoint, std::vector<double> row_scale,
              std::vector<double> col_scale);
 
+    /// From now on it is `exact`, for which op(A) only gives the sizes of the rows.
+    void replace_by(LinearMap<T> exact);
+
     const LinearMap<T>& map() const { return map_; }
     const std::vector<double>& row_scale() const { return row_scale_; }
     const std::vector<double>& col_scale() const { return col_scale_; }

@@ -116,13 +116,34 @@ Solver<T>::Solver(const AnyMatrix<T>& a, const Solver& earlier)
     : a_(own_copy(a)),
       options_(earlier.options_),
       factoring_(*a_, earlier.factoring_),
-      scales_(factoring_.scales()) {}
+      scales_(factoring_.scales()) {
+    set_operator(earlier.exact_.callback, earlier.exact_.user);
+}
+
+template <class T>
+void Solver<T>::set_operator(OperatorCallback callback, void* user) {
+    last_ = {};
+    exact_ = {callback, user, options_.index_base};
+    operators_ = {};
+    null_space_.reset();
+    if (exact_) null_space_.emplace();
+    is_examined_ = is_searched_ = is_ill_conditioned_ = false;
+}
+
+template <class T>
+bool Solver<T>::is_at_best() const {
+    return exact_ && factoring_.threshold() <= std::max(a_->compression(), heuristic::loose_threshold);
+}
 
 template <class T>
 System<T> Solver<T>::system(bool adjoint, Iteration& iteration) {
     const Side rows = adjoint ? col_side : row_side;
     std::optional<Operator<T>>& a = operators_[rows];
-    if (!a) a.emplace(*a_, adjoint, scales_[rows], scales_[other(rows)]);
+    if (!a) {
+        Operator<T> made(*a_, adjoint, scales_[rows], scales_[other(rows)]);
+        if (exact_) made.replace_by(adjoint ? adj(exact_.on<T>(tree())) : exact_.on<T>(tree()));
+        a = std::move(made);
+    }
 
     const auto counted = [inverse = factoring_.inverse(), adjoint, &iteration](ConstView<T> x,
                                                                                bool of_adjoint) {
@@ -130,7 +151,9 @@ System<T> Solver<T>::system(bool adjoint, Iteration& iteration) {
         return inverse.apply(x, adjoint != of_adjoint);
     };
     System<T> system{*a, {a_->rows(), a_->rows(), counted}};
-    system.is_definite = factoring_.factor()->method() == Method::cholesky && factoring_.is_loose();
+    system.is_definite =
+        factoring_.factor()->method() == Method::cholesky && factoring_.is_loose() && !exact_;
+    system.is_patient = is_at_best();
     if (null_space_ && null_space_->dimension() > 0) {
         system.is_definite = false;
         system.left_null = &null_space_->sides[rows];
@@ -237,6 +260,9 @@ Refined<T> Solver<T>::solve_panel(bool adjoint, const Vectors<T>& b, Iteration& 
 
         if (refined.ending == Ending::met && is_ill_conditioned_ && options_.residual_goal == 0)
             steps += polish(now, b, refined.x);
+        // A singular operator shows only in this, since a huge x makes the backward error small.
+        if (exact_ && worst(refined, &Accuracy::scaled_residual) > allowed_residual(options_))
+            refined.ending = Ending::slow;
         const bool is_done = refined.ending != Ending::slow;
         if (is_done) require_solution(now, b, worst(refined, &Accuracy::residual));
         if (is_done || !best || worst(refined, &Accuracy::excess) < worst(*best, &Accuracy::excess))
@@ -244,14 +270,14 @@ Refined<T> Solver<T>::solve_panel(bool adjoint, const Vectors<T>& b, Iteration& 
         best->steps = steps;
         if (is_done) return std::move(*best);
         iteration.interrupt();
-        if (!factoring_.improve()) return std::move(*best);
+        if (is_at_best() || !factoring_.improve()) return std::move(*best);
     }
 }
 
 template <class T>
 std::optional<Error> Solver<T>::solve(Transposition op, View<T> x) {
     const Index n = x.rows(), k = x.cols();
-    Record record{.adjoint = op.adjoint && !a_->hermitian()};
+    Record record{.adjoint = op.adjoint && (exact_ || !a_->hermitian())};
     const Index width = std::clamp(heuristic::refined_entries / std::max<Index>(n, 1), grain::narrowest_panel,
                                    heuristic::refined_columns);
     const Index panels = n == 0 ? 0 : (k + width - 1) / width;
@@ -296,6 +322,10 @@ Error Solver<T>::missed_goal(Ending ending, const Record& record) const {
         return {Status::no_convergence,
                 message(state, ", above the goal of ", options_.residual_goal,
                         ": rounding x to double precision causes as much. Name a looser goal, or none")};
+    if (exact_)
+        return {Status::no_convergence, message(state, " after ", record.steps,
+                                                " steps; the operator is singular, too far from a, or "
+                                                "not linear to the accuracy of the goal")};
     return {Status::no_convergence,
             message(state, " after ", factoring_.attempts(),
                     " factorizations; a is too close to singular for this right-hand side")};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "algebra/transposition.hpp"
+#include "solver/exact_operator.hpp"
 #include "solver/factoring.hpp"
 #include "solver/refinement.hpp"
 #include "support/progress.hpp"
@@ -20,6 +21,10 @@ public:
     const Options& options() const { return options_; }
     const Factoring<T>& factoring() const { return factoring_; }
     Index bytes() const;
+
+    /// Solutions are then those of this operator, which must be regular, and A only preconditions it.
+    /// Without a callback, they are those of A again.
+    void set_operator(OperatorCallback callback, void* user);
 
     /// X = op(A)⁻¹ X. If the goal is missed, X is the best that was found, and the result says why.
     /// Throws Status::singular if there is no solution.
@@ -53,6 +58,8 @@ private:
     /// The phase "iteration", which starts again after a factorization has come between.
     class Iteration;
 
+    /// Whether the factor is as near to A as A can be to the user's operator.
+    bool is_at_best() const;
     System<T> system(bool adjoint, Iteration& iteration);
     Refined<T> solve_panel(bool adjoint, const Vectors<T>& b, Iteration& iteration);
     bool has_doubtful_pivot() const;
@@ -71,6 +78,7 @@ private:
     bool is_examined_ = false;         ///< A solution has been examined for signs of null vectors.
     bool is_searched_ = false;         ///< The last search for them could tell.
     bool is_ill_conditioned_ = false;  ///< as that examination has shown
+    ExactOperator exact_;
     Record last_;
 };
 

@@ -57,6 +57,9 @@ inline constexpr double recompression = 5, update = 1;
 /// The same for the two steps of a sum: making near blocks far, and truncating the joint bases.
 inline constexpr double sum_coarsening = 1, sum_truncation = 3;
 
+/// The same for the measured error of a term that was compressed anew on the trees of the sum.
+inline constexpr double embedding = 4;
+
 /// The part of τ that is lost in condensing the weight of a cluster. Its descendants inherit that error.
 inline constexpr double cluster_weight = 1.0 / 16;
 

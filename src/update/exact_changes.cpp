@@ -83,9 +83,10 @@ void scale_sides(AnyMatrix<T>& a, const Scaling& scaling) {
         };
         return replace(a, merge(*sparse, *sparse, scaled), alike);
     }
-    H2Matrix<T> scaled = a.hermitian() && !alike ? a.blocks()->general() : a.blocks()->clone();
+    H2Matrix<T> scaled = a.blocks()->is_mirrored() && !alike ? a.blocks()->general() : a.blocks()->clone();
     orthonormalize(scaled, scaling);
     for_each_block(scaled.root.get(), [](const Block<T>& b) { representable(max_abs<T>(b.values)); });
+    fold_if_symmetric(scaled);
     a = std::move(scaled);
 }
 

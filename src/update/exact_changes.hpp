@@ -1,5 +1,6 @@
 // Changes to a matrix that need no truncation. They cost O(its storage), and a failure leaves its entries as
-// they were. A Hermitian matrix becomes general if a number that is not real makes it so.
+// they were. A Hermitian matrix becomes general if a number that is not real makes it so. They all
+// take a folded matrix.
 #pragma once
 
 #include "matrix/any_matrix.hpp"

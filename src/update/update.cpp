@@ -145,12 +145,13 @@ void update(AnyMatrix<T>& a, const ScatteredRows<T>& x, const ScatteredRows<T>& 
     const OrthonormalTerm<T> term =
         orthonormal_term<T>(x.values, y.values, a.hermitian() && x.positions == y.positions);
     if (max_abs<T>(term.core) <= std::numeric_limits<double>::min()) return;
-    if (a.blocks() != nullptr && a.hermitian() == term.hermitian)
+    if (a.blocks() != nullptr && !a.is_folded() && a.hermitian() == term.hermitian)
         return update(*a.blocks(), x.positions, term, y.positions, options);
 
     H2Matrix<T> converted = a.sparse() != nullptr ? to_blocks(*a.sparse()) : a.blocks()->general();
     if (converted.hermitian != term.hermitian) converted = converted.general();
     update(converted, x.positions, term, y.positions, options);
+    fold_if_symmetric(converted);
     a = std::move(converted);
 }
 
@@ -158,7 +159,7 @@ template <class T>
 void recompress(AnyMatrix<T>& any, const Options& options) {
     if (any.blocks() == nullptr) return;
     H2Matrix<T>& a = *any.blocks();
-    Progress progress(options, "recompression", a.rows() + (a.hermitian ? 0 : a.cols()));
+    Progress progress(options, "recompression", a.rows() + (a.is_mirrored() ? 0 : a.cols()));
     Magnitude size = magnitude(a);
     if (options.error_control == ErrorControl::normwise) size.include({0, norm_from_below(a)});
     Index clusters = 0;

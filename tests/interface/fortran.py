@@ -51,7 +51,8 @@ class FortranModule(unittest.TestCase):
         self.assertEqual(constants, HEADER.constants)
 
     def test_bindings_agree(self):
-        twins = {f"h2_{name}_z_fn": HEADER.callbacks[f"h2_{name}_fn"] for name in ("entries", "kernel")}
+        twins = {f"h2_{name}_z_fn": HEADER.callbacks[f"h2_{name}_fn"]
+                 for name in ("entries", "kernel", "operator")}
         signatures = HEADER.calls | HEADER.callbacks | twins
         bound = {name: rest for name, *rest in bindings() if name.startswith("h2_")}
         self.assertEqual(bound.keys(), signatures.keys())

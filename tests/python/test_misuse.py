@@ -21,7 +21,8 @@ OPTIONAL = {"": "user progress steps residual work critical_path log_abs sign", 
             "h2_matrix_size": "rows columns", "h2_matrix_trees": "rows columns", "h2_update": "rows columns",
             "h2_matrix_entries": "rows columns", "h2_matrix_add_diagonal": "d", "h2_cg": "f", "h2_gmres": "f",
             "h2_factor_inertia": "negative zero positive", "h2_factor_inverse_diagonal": "c",
-            "h2_matrix_scale_sides": "rows columns", "h2_matrix_construction": "entries error"}
+            "h2_matrix_scale_sides": "rows columns", "h2_matrix_construction": "entries error",
+            "h2_matrix_add_at": "rows columns", "h2_solver_set_operator": "apply"}
 UNBOUNDED = {"allowed", "on", "dim", "axes", "size", "threads", "capacity", "max_steps", "solves"}
 
 

@@ -193,6 +193,29 @@ class Solver(Case):
         self.assertEqual(s.report.steps, 0)  # That solve never ended.
 
 
+class Coupled(Case):
+    def test_an_exact_operator(self):
+        a = LAPLACE + 0.05 * DRIFT
+        s, b = h2.Solver(LAPLACE), random(RNG, float, N, 3)
+        s.set_operator(a)
+        self.assert_close(s.solve(b), exact(a, b))
+        self.assert_close(s.solve(b, "T"), exact(a.T, b))
+        s.set_operator(1j * a)
+        self.assertRaisesRegex(TypeError, "complex", s.solve, b)
+        self.assertRaises(h2.ArgumentError, s.set_operator, np.eye(3))
+        s.set_operator(None)
+        self.assert_close(s.solve(b), exact(LAPLACE, b))
+
+    def test_a_sum_at_some_indices(self):
+        rows, columns = RNG.permutation(N)[:30], RNG.permutation(N)[:20]
+        b = h2.Matrix.from_kernel("gaussian", RNG.random((20, 2)), RNG.random((30, 2)), tolerance=1e-13)
+        a, truth = h2.Matrix.from_sparse(LAPLACE), LAPLACE.toarray()
+        a.add_at(rows, columns, b.T, 2, tolerance=1e-13)
+        truth[np.ix_(rows, columns)] += 2 * (b @ np.eye(30)).T
+        self.assert_close(a @ np.eye(N), truth)
+        self.assertRaisesRegex(h2.ArgumentError, "shape", a.add_at, rows, columns, b)
+
+
 class Ldl(Case):
     def test_inertia(self):
         for a in SADDLE, LAPLACE, LAPLACE - 1.3 * IDENTITY + 1j * DRIFT:

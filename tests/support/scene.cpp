@@ -49,6 +49,7 @@ Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t thr
       eager_(with_callbacks(as_published.at(1e-6), leaf_size, threads)),
       tree_(points_.tree(settings_)) {
     std::iota(indices_.begin(), indices_.end(), n_ / 4);
+    for (Index i = n_ - 1; i >= 0; --i) backwards_.push_back(i);
     for (Index i = 0; i < n_; ++i) {
         for (const Index j : {i - width, i - 1, i, i + 1, i + width})
             if (j >= 0 && j < n_ && points_.distance(i, points_, j) <= 1)
@@ -183,6 +184,10 @@ std::vector<Operation> Scene::changes() const {
         OPERATION("scale sides", h2_matrix_scale_sides(w.z, b_.data(), nullptr)),
         OPERATION("scale", h2_matrix_scale(w.z, 3)),
         OPERATION("sum", h2_matrix_add(w.z, 2, H2_ADJOINT, kernel_, settings_)),
+        OPERATION("sum at places", h2_matrix_add_at(w.z, backwards_.data(), backwards_.data(), 2, H2_ADJOINT,
+                                                    kernel_, settings_)),
+        OPERATION("sparse sum at places", h2_matrix_add_at(w.sparse_z, backwards_.data(), nullptr, 2,
+                                                           H2_ADJOINT, sparse_, settings_)),
         OPERATION("sparse sum", h2_matrix_add(w.sparse_z, 2, H2_ADJOINT, sparse_, settings_)),
         OPERATION("add a diagonal", h2_matrix_add_diagonal(w.z, 1, b)),
         OPERATION("add a diagonal to a sparse matrix", h2_matrix_add_diagonal(w.sparse_z, 1, b))};
@@ -248,7 +253,25 @@ std::vector<Operation> Scene::with_solvers() const {
         if (status == H2_OK) status = h2_solver_report(s, H2_REPORT_FORWARD_ERROR, x);
         return status == H2_OK ? h2_solver_report(s, H2_REPORT_NULLITY, w.x.data()) : status;
     };
-    return {OPERATION("solver", solve(saddle_, h2_solver_solve, 2, w)),
+    const auto against_operator = [=, this](Work& w) {
+        const h2_operator_fn apply = [](void* user, std::int32_t /*op*/, Index k, const double* x, Index ldx,
+                                        double* y, Index ldy) {
+            const Scene& scene = *static_cast<const Scene*>(user);
+            for (Index j = 0; j < k; ++j)
+                for (Index i = 0; i < scene.n_; ++i) {
+                    y[i + j * ldy] = 1e-3 * x[i + j * ldx];
+                    for (Index p = scene.row_start_[i]; p < scene.row_start_[i + 1]; ++p)
+                        y[i + j * ldy] += scene.values_[p] * x[scene.columns_[p] + j * ldx];
+                }
+            return scene.entry_calls.answer();
+        };
+        SolverHandle s;
+        h2_status_t status = h2_solver_create(sparse_, settings_, s.out());
+        if (status == H2_OK) status = h2_solver_set_operator(s, apply, const_cast<Scene*>(this));
+        return status == H2_OK ? h2_solver_solve(s, H2_NO_TRANSPOSE, 2, b, n_, w.x.data(), n_) : status;
+    };
+    return {OPERATION("solver with an operator", against_operator(w)),
+            OPERATION("solver", solve(saddle_, h2_solver_solve, 2, w)),
             OPERATION("complex solver", solve(complex_, h2_solver_solve_z, 1, w)),
             OPERATION("update of a solver", update(w)),
             OPERATION("report on a singular system", report_on_singular(w))};
@@ -295,6 +318,8 @@ std::vector<Operation> Scene::complex_operations() const {
     return {
         OPERATION("Helmholtz kernel", h2_matrix_from_kernel(tree_, tree_, H2_KERNEL_HELMHOLTZ3D, 30, 1,
                                                             settings_, w.matrix.out())),
+        OPERATION("complex LDL", h2_ldl(complex_, settings_, w.factor.out())),
+        OPERATION("complex recompression", h2_recompress(w.complex_z, settings_)),
         OPERATION("complex LU", h2_lu(complex_, settings_, w.factor.out())),
         OPERATION("complex product",
                   h2_multiply_z(b, H2_TRANSPOSE, complex_, H2_ADJOINT, complex_, w.complex_z, settings_)),

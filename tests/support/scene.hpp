@@ -69,7 +69,7 @@ private:
 
     Points points_;
     Index n_;
-    std::vector<Index> row_start_{0}, columns_, indices_;
+    std::vector<Index> row_start_{0}, columns_, indices_, backwards_;
     std::vector<double> values_, b_;
     Options settings_, eager_;
     Tree tree_, box_tree_, graph_tree_;

@@ -14,6 +14,7 @@ ProgressFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_char_p, c_double)
 EntriesFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_int64, c_void_p, c_void_p, c_int64)
 KernelFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int32, c_int64, c_void_p, c_int64, c_void_p, c_void_p,
                                   c_int64)
+OperatorFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int32, c_int64, c_void_p, c_int64, c_void_p, c_int64)
 
 # One letter for each argument. "s" is a scalar: a double, or a pointer to a pair in the complex twin.
 TYPES = {"i": c_int32, "l": c_int64, "d": c_double, "p": c_void_p}
@@ -94,11 +95,13 @@ TWINNED = {
     "h2_multiply": "sipippp",
     "h2_matrix_scale": "ps",
     "h2_matrix_add": "psipp",
+    "h2_matrix_add_at": "pppsipp",
     "h2_matrix_add_diagonal": "psp",
     "h2_matrix_entries": "plplpplp",
     "h2_matrix_diagonal": "pp",
     "h2_matrix_inner": "ppp",
     "h2_factor_inverse_diagonal": "pppp",
+    "h2_solver_set_operator": "ppp",
     "h2_solver_solve": "pilplpl",
     "h2_solve": "pilpl",
     "h2_solve_part": "piilpl",

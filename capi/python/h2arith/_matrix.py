@@ -270,7 +270,7 @@ class Matrix(Operand):
 
     @property
     def symmetry(self) -> Symmetry:
-        """How it is stored now. A complex symmetric matrix counts as general."""
+        """How it is stored now. A complex symmetric matrix counts as general, though it is stored once."""
         return list(SYMMETRIES)[int(query(c_int32, "matrix_symmetry", self._handle))]
 
     @property
@@ -314,6 +314,18 @@ class Matrix(Operand):
         require_operand(b, self.dtype)
         options = chosen(tolerance, options, self.options)
         run(twin("matrix_add", self.dtype), self._handle, scalar(alpha, self.dtype, "alpha"), b._op,
+            b._handle, options, changes=self._handle)
+
+    def add_at(self, rows: ArrayLike | None, columns: ArrayLike | None, b: Operand, alpha: complex = 1, *,
+               tolerance: float | None = None, options: Options | None = None) -> None:
+        """A[np.ix_(rows, columns)] += alpha B, for distinct indices and a B on any trees. None is all."""
+        require_operand(b, self.dtype)
+        m, i = index_list(rows, self.shape[0], "rows")
+        n, j = index_list(columns, self.shape[1], "columns")
+        if b.shape != (m, n):
+            raise ArgumentError(f"b has shape {b.shape}, but there are {m} rows and {n} columns")
+        options = chosen(tolerance, options, self.options)
+        run(twin("matrix_add_at", self.dtype), self._handle, i, j, scalar(alpha, self.dtype, "alpha"), b._op,
             b._handle, options, changes=self._handle)
 
     def add_product(self, x: Operand, y: Operand, alpha: complex = 1, *, tolerance: float | None = None,

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse  # type: ignore
+import scipy.sparse.linalg  # type: ignore
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, coordinates, mapped, numbers, real_number, twin
+from ._arrays import Array, array_at, coordinates, mapped, numbers, real_number, twin
 from ._callbacks import Callbacks
 from ._calls import Handle, call, constant
 from ._errors import ArgumentError, NoConvergenceError
 from ._factor import METHODS, Factor, Method
+from ._library import OperatorFunction
 from ._matrix import Matrix, Operand, as_matrix, require_operand
 from ._operator import OPS, Operator, Trans
 from ._options import Options, chosen, progress_function, to_handle
@@ -144,6 +146,30 @@ class Solver(Operator):
             matrix = as_matrix(a)
             self._call("solver_update", matrix._handle)
             self._pattern, self._tree = pattern, matrix.trees[0]
+
+    def set_operator(self, exact: Any) -> None:
+        """Makes A only the preconditioner of a regular LinearOperator, array or Matrix. None returns to A.
+
+        It gets blocks of columns through its matmat, and through its rmatmat in transposed solves.
+        """
+        function = None
+        if exact is not None:
+            given = scipy.sparse.linalg.aslinearoperator(exact)
+            n, dtype = self.shape[0], self.dtype
+            if given.shape != self.shape:
+                raise ArgumentError(f"exact has shape {given.shape}, but the solver has {self.shape}")
+
+            def apply(op: int, k: int, x: int, ldx: int, y: int, ldy: int) -> None:
+                columns = array_at(x, dtype, k, ldx)[:, :n].T.copy(order="F")  # It may keep its argument.
+                image = numbers((given.rmatmat if op else given.matmat)(columns), dtype, "the product")
+                if image.shape != (n, k):
+                    raise ArgumentError(f"the operator returned shape {image.shape} for shape {(n, k)}")
+                array_at(y, dtype, k, ldy)[:, :n] = image.T
+
+            function = OperatorFunction(self._callbacks.guard(apply))
+        with self._turn:
+            self._call(twin("solver_set_operator", self.dtype), function, None)
+            self._exact = function  # The library holds only its address.
 
     @property
     def report(self) -> Report:
