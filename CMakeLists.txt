@@ -63,8 +63,8 @@ set_source_files_properties(src/dense/kernels.cpp src/dense/stored_kernels.cpp s
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(h2arith_core PROPERTIES UNITY_BUILD_CODE_AFTER_INCLUDE "#undef H2_INSTANTIATE")
 target_include_directories(h2arith_core PUBLIC src)
-target_link_libraries(h2arith_core PRIVATE h2_lapack h2_metis PkgConfig::H2_HIGHWAY Threads::Threads ${CMAKE_DL_LIBS})
-target_link_libraries(h2arith_core PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB)
+target_link_libraries(h2arith_core PRIVATE h2_lapack h2_metis h2_amd PkgConfig::H2_HIGHWAY)
+target_link_libraries(h2arith_core PRIVATE OpenMP::OpenMP_CXX ZLIB::ZLIB Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_options(h2arith_core PUBLIC -fno-math-errno)
 
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/*.cpp)

@@ -14,7 +14,7 @@ fi
 # Without the lower bounds, the solver is content with a PETSc from 2016.
 if (($# == 0)); then
     micromamba create --yes --quiet --prefix "$environment" --override-channels --channel conda-forge \
-        'gxx>=16' cmake ninja pkg-config openblas 'libblas=*=*openblas' libhwy metis zlib cmocka \
+        'gxx>=16' cmake ninja pkg-config openblas 'libblas=*=*openblas' libhwy metis libamd zlib cmocka \
         'petsc>=3.24=real*' mpich python 'numpy>=2' scipy scikit-learn pip setuptools wheel
 fi
 inside() { micromamba run --prefix "$environment" "$@"; }

@@ -1,12 +1,12 @@
 # shellcheck shell=bash disable=SC2034
 # The project's Debian packages, and how the scripts get them. Source this file.
 
-build_packages=(g++ cmake ninja-build pkg-config libopenblas-dev libmetis-dev libhwy-dev zlib1g-dev)
+build_packages=(g++ cmake ninja-build pkg-config libopenblas-dev libmetis-dev libsuitesparse-dev libhwy-dev zlib1g-dev)
 test_packages=(libcmocka-dev liblapacke-dev gfortran python3 git dpkg-dev file)
 test_packages+=(libopenblas0-pthread libopenblas0-openmp libopenblas0-serial)
 test_packages+=(python3-numpy python3-scipy python3-sklearn python3-pip python3-setuptools python3-wheel)
 petsc_packages=(libpetsc-real-dev)
-peer_packages=(libhmat-oss-dev libsuitesparse-dev)
+peer_packages=(libhmat-oss-dev)
 sparse_race_packages=(python3-numpy python3-scipy libpetsc-real-dev libpetsc-complex-dev gmsh)
 clang_packages=(clang libclang-rt-dev libomp-dev)
 lint_packages=(libomp-dev clang-format clang-tidy shellcheck flake8 mypy abigail-tools)

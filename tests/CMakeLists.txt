@@ -56,6 +56,7 @@ function(h2_test_folder folder)
 endfunction()
 
 h2_test_folder(unit h2arith_core)
+target_link_libraries(unit_trees PRIVATE h2_amd)  # for its definition
 h2_test_folder(api)
 h2_test_folder(programs h2bench_problems)
 h2_test_folder(data h2bench_problems)

@@ -29,7 +29,7 @@ def driver(is_complex: bool) -> Path:
     scalar = "complex" if is_complex else "real"
     source, library = Path(__file__).with_suffix(".c"), CACHE / f"petsc_peer_{scalar}.so"
     if not library.exists() or library.stat().st_mtime < source.stat().st_mtime:
-        folders = sorted(Path("/usr/lib/petscdir").glob(f"petsc[0-9]*/*-{scalar}/lib/pkgconfig"))
+        folders = sorted(Path("/usr/lib/petscdir").glob(f"petsc[0-9].*/*-{scalar}/lib/pkgconfig"))
         if not folders:
             raise RuntimeError(f"the peers need the package libpetsc-{scalar}-dev")
         flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True,

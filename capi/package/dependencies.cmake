@@ -1,5 +1,5 @@
-# Finds what the library links. Besides the usual imported targets it makes h2_lapack and h2_metis, and offers
-# h2_find_lapacke() to the tests.
+# Finds what the library links. Besides the usual imported targets it makes h2_lapack, h2_metis and h2_amd, and
+# offers h2_find_lapacke() to the tests.
 include(CheckFunctionExists)
 include(CMakePushCheckState)
 
@@ -81,5 +81,23 @@ function(h2_find_metis)
   target_link_libraries(h2_metis INTERFACE ${GKLIB_LIBRARY})
 endfunction()
 
+# SuiteSparse's AMD orders graphs that have no small separators. Without it they are dissected like any other.
+function(h2_find_amd)
+  add_library(h2_amd INTERFACE IMPORTED)
+  find_path(AMD_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse)
+  find_library(AMD_LIBRARY amd)
+  if(AMD_INCLUDE_DIR AND AMD_LIBRARY)
+    h2_links(is_usable amd_order ${AMD_LIBRARY})
+  endif()
+  if(NOT is_usable)
+    message(STATUS "SuiteSparse's AMD was not found, so matrices of networks will be factored more slowly")
+    return()
+  endif()
+  target_include_directories(h2_amd INTERFACE ${AMD_INCLUDE_DIR})
+  target_link_libraries(h2_amd INTERFACE ${AMD_LIBRARY})
+  target_compile_definitions(h2_amd INTERFACE H2_HAS_AMD)
+endfunction()
+
 h2_find_lapack()
+h2_find_amd()
 h2_find_metis()

@@ -4,6 +4,7 @@
 #include "algebra/heuristics.hpp"
 #include "eager/eager.hpp"
 #include "frontal/multifrontal.hpp"
+#include "tree/minimum_degree.hpp"
 
 namespace h2 {
 namespace {
@@ -57,13 +58,12 @@ bool is_plane_or_small(const Prepared<T>& s) {
 }
 
 template <class T>
-std::shared_ptr<const frontal::Front> fronts_if_cheaper(const Prepared<T>& s, double operations_per_entry) {
+std::shared_ptr<const Front> fronts_if_cheaper(const Prepared<T>& s, double operations_per_entry) {
     const SparseMatrix<T>* a = s.matrix->sparse();
     if (a == nullptr || a->rows() < heuristic::least_exact_size) return nullptr;
-    std::optional<frontal::Front> root =
-        frontal::fronts_for(*a, s.method, operations_per_entry * length(a->values));
+    std::optional<Front> root = frontal::fronts_for(*a, s.method, operations_per_entry * length(a->values));
     if (!root) return nullptr;
-    return std::make_shared<const frontal::Front>(std::move(*root));
+    return std::make_shared<const Front>(std::move(*root));
 }
 
 template <class T>
@@ -72,14 +72,14 @@ Eliminated<T> eliminate(const Prepared<T>& s, const Rule& rule, const Options& o
     if (options.schedule == Schedule::eager && !has_block_diagonal(rule.method))  // The paper has no LDL.
         return eager::eliminate(*s.matrix, s.scales, rule, partition, options);
 
-    const auto exactly = [&](const frontal::Front& root, double single_from) {
+    const auto exactly = [&](const Front& root, double single_from) {
         const auto precision =
             rule.tau >= single_from ? frontal::Precision::single : frontal::Precision::full;
         return frontal::eliminate(*s.matrix->sparse(), s.scales, root, rule, precision, options);
     };
     if (s.fronts) return exactly(*s.fronts, heuristic::single_if_refined);
-    const double per_entry =
-        heuristic::operations_per_entry * std::cbrt(heuristic::reference_threshold / rule.tau);
+    double per_entry = heuristic::operations_per_entry * std::cbrt(heuristic::reference_threshold / rule.tau);
+    if (!rule.trims && !has_far_blocks(s.tree())) per_entry = std::numeric_limits<double>::infinity();
     if (const auto root = is_plane_or_small(s) ? nullptr : fronts_if_cheaper(s, per_entry))
         return exactly(*root, heuristic::single_if_promised);
     return accumulated::eliminate(*s.matrix, s.scales, rule, partition, options);
@@ -107,11 +107,11 @@ Attempt<T> attempt_with_delays(Prepared<T>& s, const Rule& rule, const Options& 
     }
 }
 
-#define H2_INSTANTIATE(T)                                                                         \
-    template bool is_plane_or_small(const Prepared<T>&);                                          \
-    template std::shared_ptr<const frontal::Front> fronts_if_cheaper(const Prepared<T>&, double); \
-    template Eliminated<T> eliminate(const Prepared<T>&, const Rule&, const Options&);            \
-    template Attempt<T> attempt(const Prepared<T>&, const Rule&, const Options&);                 \
+#define H2_INSTANTIATE(T)                                                                \
+    template bool is_plane_or_small(const Prepared<T>&);                                 \
+    template std::shared_ptr<const Front> fronts_if_cheaper(const Prepared<T>&, double); \
+    template Eliminated<T> eliminate(const Prepared<T>&, const Rule&, const Options&);   \
+    template Attempt<T> attempt(const Prepared<T>&, const Rule&, const Options&);        \
     template Attempt<T> attempt_with_delays(Prepared<T>&, const Rule&, const Options&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

@@ -21,7 +21,7 @@ bool is_plane_or_small(const Prepared<T>& s);
 /// The fronts of a sparse matrix, if an exact factorization takes at most so many operations for each of its
 /// entries. A small matrix gets none.
 template <class T>
-std::shared_ptr<const frontal::Front> fronts_if_cheaper(const Prepared<T>& s, double operations_per_entry);
+std::shared_ptr<const Front> fronts_if_cheaper(const Prepared<T>& s, double operations_per_entry);
 
 /// The triangles alone. Throws Breakdown and TooManyReplacements.
 template <class T>

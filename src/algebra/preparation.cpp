@@ -77,25 +77,6 @@ Prepared<T> with_pairs(Prepared<T> given, const Matching& matching) {
     return in_leaves(std::move(given), leaves);
 }
 
-/// A dissection of the graph of P A, by the points of the old tree if it has any.
-template <class T>
-TreePtr dissect(const SparseMatrix<T>& a, const std::vector<std::int32_t>& rows, Options options) {
-    options.block_size = 1;  // The permutation takes the rows of a node apart.
-    const ClusterTree& old = a.partition.rows();
-    std::vector<Index> row_start{0}, columns;
-    std::vector<double> points;
-    columns.reserve(a.columns.size());
-    for (Index index = 0; index < a.rows(); ++index) {
-        const Index i = old.position[rows[index]];
-        for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p)
-            columns.push_back(old.order[a.columns[p]]);
-        row_start.push_back(length(columns));
-        if (old.has_points) std::copy_n(old.point(old.position[index]), old.dim, std::back_inserter(points));
-    }
-    return tree_from_graph(Pattern<Index>{a.rows(), row_start.data(), columns.data(), 0},
-                           old.has_points ? old.dim : 0, old.has_points ? points.data() : nullptr, options);
-}
-
 template <class T>
 Prepared<T> with_rows(Prepared<T> given, const Matching& matching, const Options& options) {
     if (std::ranges::is_sorted(matching.row_of)) return given;
@@ -127,6 +108,24 @@ void require_square(const Partition& partition) {
     require(partition.rows().size() == partition.cols().size(), "a is ", partition.rows().size(), " x ",
             partition.cols().size(), "; it must be square");
     require(partition.is_square(), "the row and column trees of a differ; build it with one tree for both");
+}
+
+template <class T>
+TreePtr dissect(const SparseMatrix<T>& a, const std::vector<std::int32_t>& rows, Options options) {
+    options.block_size = 1;  // The rows of a node may have come apart.
+    const ClusterTree& old = a.partition.rows();
+    std::vector<Index> row_start{0}, columns;
+    std::vector<double> points;
+    columns.reserve(a.columns.size());
+    for (Index index = 0; index < a.rows(); ++index) {
+        const Index i = old.position[rows.empty() ? index : rows[index]];
+        for (Index p = a.row_start[i]; p < a.row_start[i + 1]; ++p)
+            columns.push_back(old.order[a.columns[p]]);
+        row_start.push_back(length(columns));
+        if (old.has_points) std::copy_n(old.point(old.position[index]), old.dim, std::back_inserter(points));
+    }
+    return tree_from_graph(Pattern<Index>{a.rows(), row_start.data(), columns.data(), 0},
+                           old.has_points ? old.dim : 0, old.has_points ? points.data() : nullptr, options);
 }
 
 template <class T>
@@ -175,11 +174,12 @@ Prepared<T> prepare_like(const AnyMatrix<T>& a, const Prepared<T>& earlier) {
     return {earlier.method, std::move(matrix), std::move(scaling.scales), scaling.unit, earlier.rows};
 }
 
-#define H2_INSTANTIATE(T)                                                                 \
-    template Prepared<T> prepare(const AnyMatrix<T>&, Method, Equilibration);             \
-    template bool needs_matching(const Prepared<T>&);                                     \
-    template Prepared<T> matched(const Prepared<T>&, Moves, const Options&);              \
-    template Prepared<T> delayed(const Prepared<T>&, const std::vector<Replacement<T>>&); \
+#define H2_INSTANTIATE(T)                                                                        \
+    template Prepared<T> prepare(const AnyMatrix<T>&, Method, Equilibration);                    \
+    template TreePtr dissect(const SparseMatrix<T>&, const std::vector<std::int32_t>&, Options); \
+    template bool needs_matching(const Prepared<T>&);                                            \
+    template Prepared<T> matched(const Prepared<T>&, Moves, const Options&);                     \
+    template Prepared<T> delayed(const Prepared<T>&, const std::vector<Replacement<T>>&);        \
     template Prepared<T> prepare_like(const AnyMatrix<T>&, const Prepared<T>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

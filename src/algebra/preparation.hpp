@@ -4,8 +4,8 @@
 
 #include "factor/equilibrate.hpp"
 #include "factor/pivots.hpp"
-#include "frontal/fronts.hpp"
 #include "support/options.hpp"
+#include "tree/fronts.hpp"
 
 namespace h2 {
 
@@ -23,7 +23,7 @@ struct Prepared {
     std::optional<Index> row_without_pivot{};
 
     /// If set, it is factored exactly, and in single precision unless the threshold is too tight for that.
-    std::shared_ptr<const frontal::Front> fronts{};
+    std::shared_ptr<const Front> fronts{};
 
     const ClusterTree& tree() const { return matrix->partition().rows(); }
     /// S. This object must outlive it.
@@ -35,6 +35,10 @@ struct Prepared {
 };
 
 void require_square(const Partition& partition);
+
+/// A dissection of the graph of P A, by the points of the old tree if it has any. `rows` is as in Prepared.
+template <class T>
+TreePtr dissect(const SparseMatrix<T>& a, const std::vector<std::int32_t>& rows, Options options);
 
 /// A on its own tree. Every method but LU gets the Hermitian or symmetric part, and needs symmetric scales.
 template <class T>

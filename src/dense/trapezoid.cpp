@@ -26,7 +26,7 @@ void subtract(const RealTrapezoid<R>& p) {
 /// One real product: x conj(m) = x Re m − (i x) Im m.
 template <class R>
 void subtract_complex(View<std::complex<R>> c, ConstView<std::complex<R>> x, ConstView<std::complex<R>> m,
-                      bool overwrite) {
+                      Index slope, bool overwrite) {
     const Index k = x.cols();
     const Matrix<R> a(2 * x.rows(), 2 * k), b(m.rows(), 2 * k);
     for (Index q = 0; q < k; ++q) {
@@ -45,25 +45,26 @@ void subtract_complex(View<std::complex<R>> c, ConstView<std::complex<R>> x, Con
         }
     }
     subtract<R>({a.rows(), c.cols(), 2 * k, a.data(), a.ld(), b.data(), b.ld(),
-                 reinterpret_cast<R*>(c.data()), 2 * c.ld(), 2, overwrite});
+                 reinterpret_cast<R*>(c.data()), 2 * c.ld(), 2 * slope, overwrite});
 }
 
 }  // namespace
 
 template <class E>
-void subtract_trapezoid(View<E> c, ConstView<E> x, ConstView<E> m, Start start) {
-    assert(c.rows() == x.rows() && c.cols() == m.rows() && x.cols() == m.cols() && c.rows() >= c.cols());
+void subtract_trapezoid(View<E> c, ConstView<E> x, ConstView<E> m, Start start, Shape shape) {
+    const Index slope = shape == Shape::trapezoid ? 1 : 0;
+    assert(c.rows() == x.rows() && c.cols() == m.rows() && x.cols() == m.cols() && c.rows() >= slope * c.cols());
     assert(x.cols() > 0 && x.cols() <= most_trapezoid_columns<E>);
     if (c.empty()) return;
     const bool overwrite = start == Start::from_zero;
     if constexpr (std::is_floating_point_v<E>)
-        subtract<E>({c.rows(), c.cols(), x.cols(), x.data(), x.ld(), m.data(), m.ld(), c.data(), c.ld(), 1,
+        subtract<E>({c.rows(), c.cols(), x.cols(), x.data(), x.ld(), m.data(), m.ld(), c.data(), c.ld(), slope,
                      overwrite});
     else
-        subtract_complex<RealOf<E>>(c, x, m, overwrite);
+        subtract_complex<RealOf<E>>(c, x, m, slope, overwrite);
 }
 
-#define H2_INSTANTIATE(E) template void subtract_trapezoid(View<E>, ConstView<E>, ConstView<E>, Start);
+#define H2_INSTANTIATE(E) template void subtract_trapezoid(View<E>, ConstView<E>, ConstView<E>, Start, Shape);
 H2_INSTANTIATE(float)
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(std::complex<float>)

@@ -9,6 +9,9 @@ namespace {
 /// Subtrees with fewer operations are not worth a task, and memory of their own.
 constexpr double task_operations = 2e7;
 
+/// Entries of a front that are worth a task for clearing or adding.
+constexpr Index task_entries = 1 << 17;
+
 /// A lower triangle of the scaled matrix: entry (i, j) is entry (j, i) of `transposed`, or its conjugate.
 template <class T>
 struct Source {
@@ -21,6 +24,14 @@ struct Source {
 struct Run {
     std::int32_t from, to, length;
 };
+
+/// Calls visit(j) for so many columns of this height. Threads share those of a large array.
+template <class Visit>
+void for_columns(Index count, Index height, const Visit& visit) {
+    parallel_ranges(count, 1 + task_entries / std::max<Index>(height, 1), [&](Index first, Index end) {
+        for (Index j = first; j < end; ++j) visit(j);
+    });
+}
 
 /// Eliminates a front and those below it. The update of a front lies on one of two stacks, and those of its
 /// sons on the other, so that none is ever moved.
@@ -44,7 +55,7 @@ public:
 
 private:
     bool forks(const Front& front) const {
-        return front.sons.size() > 1 && front.operations > fork_operations_;
+        return front.sons.size() == 2 && front.operations > fork_operations_;
     }
 
     Index update_entries(const Front& front) const {
@@ -130,44 +141,47 @@ private:
     }
 
     static void clear(View<E> a) {
-        for (Index j = 0; j < a.cols(); ++j) std::fill_n(&a(j, j), a.rows() - j, E(0));
+        for_columns(a.cols(), a.rows(), [&](Index j) { std::fill_n(&a(j, j), a.rows() - j, E(0)); });
     }
 
     void read(const Source<T>& source, const Front& front, View<E> columns) const {
-        clear(columns);
         const SparseMatrix<T>& a = *source.transposed;
-        for (Index j = front.first; j < front.domain->end(); ++j) {
-            E* const column = &columns(0, j - front.first);
+        for_columns(columns.cols(), columns.rows(), [&](Index k) {
+            const Index j = front.first + k;
+            E* const column = &columns(0, k);
+            std::fill(column + k, column + columns.rows(), E(0));
             for (Index p = a.row_start[j + 1] - 1; p >= a.row_start[j] && a.columns[p] >= j; --p) {
                 const T entry = source.conjugated ? conj(a.values[p]) : a.values[p];
                 column[rows_[a.columns[p]]] = E(source.row_scale[a.columns[p]] * entry * source.col_scale[j]);
             }
-        }
+        });
     }
 
     /// Adds the columns of a son's update that fall into `to`, whose first row and column are row `first` of
     /// the front.
     static void add(ConstView<E> update, const List<Run>& runs, Index first, View<E> to) {
         using R = RealOf<E>;
-        constexpr Index parts = reals_in<E>, runs_per_task = 16;
+        constexpr Index parts = reals_in<E>;
         const auto add_run = [](const E* from, E* sum, Index count) {
             const auto* __restrict x = reinterpret_cast<const R*>(from);
             auto* __restrict y = reinterpret_cast<R*>(sum);
             for (Index i = 0; i < parts * count; ++i) y[i] += x[i];
         };
-        const auto add_columns = [&](Index r) {
-            const Run& own = runs[r];
-            if (own.to < first || own.to >= first + to.cols()) return;
-            for (Index j = 0; j < own.length; ++j) {
-                const E* from = update.data() + (own.from + j) * update.ld();
-                E* column = to.data() + (own.to + j - first) * to.ld();
-                add_run(from + own.from + j, column + (own.to + j - first), own.length - j);
-                for (const Run& run : std::span(runs).subspan(r + 1))
+        const auto begin = std::ranges::lower_bound(runs, first, {}, &Run::to);
+        const auto end = std::ranges::lower_bound(runs, first + to.cols(), {}, &Run::to);
+        if (begin == end) return;
+        const Index left = begin->from, count = end[-1].from + end[-1].length - left;
+        parallel_ranges(count, 1 + task_entries / (update.rows() - left), [&](Index j, Index last) {
+            for (auto own = begin; j < last; ++j) {
+                while (own->from + own->length <= left + j) ++own;
+                const Index within = left + j - own->from, target = own->to + within - first;
+                const E* from = update.data() + (left + j) * update.ld();
+                E* column = to.data() + target * to.ld();
+                add_run(from + left + j, column + target, own->length - within);
+                for (const Run& run : std::span(own + 1, runs.end()))
                     add_run(from + run.from, column + (run.to - first), run.length);
             }
-        };
-        share_out(length(runs), add_columns,
-                  length(runs) > runs_per_task && update.size() > task_operations / 20);
+        });
     }
 
     const Front& root_;
@@ -218,12 +232,13 @@ Results<T> eliminate_all(const Front& root, std::span<const Source<T>> sources, 
 template <class T>
 std::optional<Front> fronts_for(const SparseMatrix<T>& a, Method method, double most_operations) {
     const auto pattern = [](const SparseMatrix<T>& of) {
-        return Rows{of.rows(), of.row_start.data(), of.columns.data(), 0};
+        return SortedRows{of.rows(), of.row_start.data(), of.columns.data(), 0};
     };
     const ClusterTree& tree = a.partition.rows();
-    if (method != Method::lu || a.hermitian) return analyse(tree, std::array{pattern(a)}, most_operations);
+    if (method != Method::lu || a.hermitian)
+        return find_fronts(tree, std::array{pattern(a)}, most_operations);
     const SparseMatrix<T> a_adjoint = adjoint(a);
-    return analyse(tree, std::array{pattern(a), pattern(a_adjoint)}, most_operations);
+    return find_fronts(tree, std::array{pattern(a), pattern(a_adjoint)}, most_operations);
 }
 
 template <class T>

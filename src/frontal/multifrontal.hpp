@@ -4,14 +4,14 @@
 #pragma once
 
 #include "factor/triangles.hpp"
-#include "frontal/fronts.hpp"
 #include "matrix/scaling.hpp"
 #include "matrix/sparse_matrix.hpp"
 #include "support/options.hpp"
+#include "tree/fronts.hpp"
 
 namespace h2::frontal {
 
-/// The fronts of a method for A, as analyse() finds them.
+/// The fronts of a method for A, as find_fronts() finds them.
 template <class T>
 std::optional<Front> fronts_for(const SparseMatrix<T>& a, Method method, double most_operations);
 

@@ -8,7 +8,13 @@ namespace h2::frontal {
 namespace {
 
 /// Products with fewer operations are not shared among threads.
-constexpr double shared_operations = 2e7;
+constexpr double shared_operations = 4e6;
+
+/// Each strip of columns packs all rows of the left operand anew, which fewer columns would not repay.
+constexpr Index narrowest_strip = 96;
+
+/// Entries of a panel that repay a task and an arena of their own.
+constexpr Index stored_entries = 1 << 19;
 
 /// In single precision, smaller entries count as zero. Their products would be subnormal, which some
 /// processors take a hundred times as long for.
@@ -28,29 +34,13 @@ void convert(ConstView<From> a, View<To> b) {
     }
 }
 
-/// Some columns of an array, in the type T. They are a copy if that is another type.
+/// A copy in the type T.
 template <class T, class E>
-class Strip : public View<T> {
-public:
-    Strip() = default;
-    explicit Strip(View<E> stored) : stored_(stored) {
-        if constexpr (std::is_same_v<T, E>) {
-            static_cast<View<T>&>(*this) = stored;
-        } else {
-            copy_ = Matrix<T>(stored.rows(), stored.cols());
-            convert<T, E>(stored, copy_);
-            static_cast<View<T>&>(*this) = copy_;
-        }
-    }
-
-    void write_back() const {
-        if constexpr (!std::is_same_v<T, E>) convert<E, T>(copy_, stored_);
-    }
-
-private:
-    View<E> stored_;
-    Matrix<T> copy_;
-};
+Matrix<T> widened(ConstView<E> stored) {
+    Matrix<T> copy(stored.rows(), stored.cols());
+    convert<T, E>(stored, copy);
+    return copy;
+}
 
 /// X D, or its conjugate, for the columns from position `first` on. A block of order 2 may be cut at either
 /// end, so X is a part of a wider array.
@@ -76,44 +66,58 @@ void mirror_columns(ConstView<E> x, const BlockDiagonal<T>& d, Index first, View
     }
 }
 
-/// C −= X Mᴴ, in strips of columns with equal areas, one for each thread.
+/// C −= X Mᴴ, in a piece for each thread. A wide C is cut into strips of columns with equal areas, and a narrow
+/// one into rows too.
 template <class E>
 void subtract_together(View<E> c, ConstView<E> x, ConstView<E> m, Start start) {
     const auto rows = static_cast<double>(c.rows()), cols = static_cast<double>(c.cols());
     const double area = cols * (rows - cols / 2);
-    const Index strips =
+    const Index pieces =
         std::clamp<Index>(static_cast<Index>(area * x.cols() / shared_operations), 1, Team::size());
-    const auto boundary = [&](Index k) {
+    const Index strips = std::clamp<Index>(c.cols() / narrowest_strip, 1, pieces), cuts = pieces / strips;
+    const auto left_of = [&](Index k) {
         return k == strips ? c.cols()
                            : static_cast<Index>(rows - std::sqrt(rows * rows - 2 * area * k / strips));
     };
-    parallel_for(strips, [&](Index k) {
-        const Index first = boundary(k), width = boundary(k + 1) - first, height = c.rows() - first;
-        subtract_trapezoid<E>(c.block(first, first, height, width), x.row_range(first, height),
-                              m.row_range(first, width), start);
+    parallel_for(strips * cuts, [&](Index piece) {
+        const Index left = left_of(piece / cuts), width = left_of(piece / cuts + 1) - left, cut = piece % cuts;
+        const auto top_of = [&](Index k) {
+            if (k == 0) return left;
+            const Index height = std::max(width, (c.rows() - left) * k / cuts) + trapezoid_overrun - 1;
+            return std::min(left + height / trapezoid_overrun * trapezoid_overrun, c.rows());
+        };
+        const Index top = top_of(cut), height = top_of(cut + 1) - top;
+        subtract_trapezoid<E>(c.block(top, left, height, width), x.row_range(top, height), m.row_range(left, width),
+                              start, cut == 0 ? Shape::trapezoid : Shape::rectangle);
     });
 }
 
-/// X = Ã (P L)⁻ᴴ D⁻¹.
-template <class T>
-void divide(View<T> x, Pivoted<T> leaf, Method method, const BlockDiagonal<T>& d, Index first) {
+/// X = Ã (P L)⁻ᴴ D⁻¹, in the type T.
+template <class T, class E>
+void divide(View<E> x, Pivoted<T> leaf, Method method, const BlockDiagonal<T>& d, Index first) {
     if (x.empty()) return;
-    if (leaf.pivots != nullptr) {
-        const Matrix<T> old(x);
-        for (Index j = 0; j < x.cols(); ++j) std::copy_n(&old(0, leaf.pivots[j]), x.rows(), &x(0, j));
-    }
     Matrix<T> conjugated;
     if (method == Method::ldlt) {
         conjugated = Pivoted<T>{leaf.l}.expanded();
         conjugate<T>(conjugated);
     }
-    constexpr Index rows_in_cache = 256;
-    parallel_ranges(x.rows(), 4 * rows_in_cache, [&](Index begin, Index end) {
-        for (Index top = begin; top < end; top += rows_in_cache) {
-            const View<T> rows = adj(x.row_range(top, std::min(rows_in_cache, end - top)));
-            solve_triangular<T>(method == Method::ldlt ? conjugated : leaf.l, rows);
-            if (has_block_diagonal(method)) d.solve(rows, first, true);
-        }
+    const auto solve = [&](View<T> rows) {
+        solve_triangular<T>(method == Method::ldlt ? conjugated : leaf.l, adj(rows));
+        if (has_block_diagonal(method)) d.solve(adj(rows), first, true);
+    };
+    const auto divide_rows = [&](View<E> rows) {
+        if constexpr (std::is_same_v<T, E>)
+            if (leaf.pivots == nullptr) return solve(rows);
+        const Matrix<T> copy(rows.rows(), rows.cols());
+        for (Index j = 0; j < rows.cols(); ++j)
+            convert<T, E>(rows.col_range(leaf.pivots != nullptr ? leaf.pivots[j] : j, 1), copy.col_range(j, 1));
+        solve(copy);
+        convert<E, T>(copy, rows);
+    };
+    constexpr Index rows_in_cache = 128;
+    parallel_ranges(x.rows(), 2 * rows_in_cache, [&](Index begin, Index end) {
+        for (Index top = begin; top < end; top += rows_in_cache)
+            divide_rows(x.row_range(top, std::min(rows_in_cache, end - top)));
     });
 }
 
@@ -127,6 +131,12 @@ Index leading_zero_columns(ConstView<T> x) {
 }
 
 }  // namespace
+
+template <class T, class E>
+void Panel<T, E>::factor() {
+    factor(front_.pivot_clusters());
+    for (Index i = 0; i < count_ && front_.pivots() > 0; ++i) store(arrays_[i], results_.columns[i]);
+}
 
 /// The columns of the first clusters are factored, and update those of the last.
 template <class T, class E>
@@ -178,9 +188,9 @@ template <class T, class E>
 void Panel<T, E>::factor_leaf(const Cluster& s) {
     const Index first = s.begin - front_.first, end = first + s.size;
     shared_.progress.advance(s.size);
-    std::array<Strip<T, E>, 2> below;
+    Arrays<E> below;
     for (Index i = 0; i < count_; ++i)
-        below[i] = Strip<T, E>(arrays_[i].block(end, first, arrays_[i].rows() - end, s.size));
+        below[i] = arrays_[i].block(end, first, arrays_[i].rows() - end, s.size);
 
     Matrix<T> leaf = Matrix<T>::zero(s.size, s.size);
     for (Index j = 0; j < s.size; ++j)
@@ -190,7 +200,7 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
         }
     const Border<T> border = [&](Index i) {
         Random random(s.id);
-        return product<T>(random_matrix<T>(heuristic::border_rows, below[i].rows(), random), below[i]);
+        return product<T>(random_matrix<T>(heuristic::border_rows, below[i].rows(), random), widened<T, E>(below[i]));
     };
     Pivots<T>& pivots = results_.pivots;
     const Index replaced_before = length(pivots.replaced);
@@ -198,10 +208,8 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
         h2::factor_leaf(s, std::move(leaf), shared_.rule, border, shared_.d, pivots);
 
     for (Index i = 0; i < count_; ++i) {
-        divide<T>(below[i], leaves[count_ - 1 - i], shared_.rule.method, shared_.d, s.begin);
-        below[i].write_back();
+        divide<T, E>(below[i], leaves[count_ - 1 - i], shared_.rule.method, shared_.d, s.begin);
         Columns<T>& columns = results_.columns[i];
-        store(s, below[i], columns);
         columns.diagonals.push_back(
             {s.id,
              Stored<T>(columns.arenas.front(), leaves[i].l, budget::rounding * shared_.rule.rounding, true),
@@ -214,38 +222,52 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
 
     for (Replacement<T>& replaced : std::span(pivots.replaced).subspan(replaced_before))
         for (Index i = 0; i < count_ && !below[i].empty(); ++i) {
-            const T* column = &below[i](0, leaves.step_of(replaced.row - s.begin));
-            const T* strongest =
-                std::ranges::max_element(column, column + below[i].rows(), {}, [](T x) { return abs2(x); });
-            if (*strongest != T(0))
+            const E* column = &below[i](0, leaves.step_of(replaced.row - s.begin));
+            const E* strongest =
+                std::ranges::max_element(column, column + below[i].rows(), {}, [](E x) { return std::norm(x); });
+            if (*strongest != E(0))
                 replaced.partner =
                     narrow(std::max<Index>(replaced.partner, position(end + (strongest - column))));
         }
 }
 
-/// Cuts the rows below the leaf s into the windows of its blocks.
+/// The rows that lie in one leaf of the tree are stored together, since a solve reads them together. Those of a
+/// large panel are shared among tasks.
 template <class T, class E>
-void Panel<T, E>::store(const Cluster& s, ConstView<T> x, Columns<T>& columns) const {
-    const Index offset = s.end() - front_.first;
-    for (Index top = 0, bottom = 0; top < x.rows(); top = bottom) {
-        const Index first = position(offset + top);
-        const Cluster& t = shared_.tree.clusters[shared_.leaf_ids[first]];
-        while (bottom < x.rows() && position(offset + bottom) < t.end()) ++bottom;
-        const Index first_col = leading_zero_columns(x.row_range(top, bottom - top));
-        if (first_col == s.size) continue;
+void Panel<T, E>::store(ConstView<E> x, Columns<T>& columns) const {
+    List<Index> tops;
+    for (Index row = 0; row < x.rows(); ++row)
+        if (row == 0 || shared_.leaf_ids[position(row)] != shared_.leaf_ids[position(row - 1)]) tops.push_back(row);
+    const Index count = length(tops);
+    tops.push_back(x.rows());
 
-        ConstView<T> window = x.block(top, first_col, bottom - top, s.size - first_col);
-        const Index height = position(offset + bottom - 1) + 1 - first;
-        Matrix<T> with_gaps;
-        if (height > window.rows()) {
-            List<Index> places(window.rows());
-            for (Index i = 0; i < window.rows(); ++i) places[i] = position(offset + top + i) - first;
-            with_gaps = Matrix<T>::zero(height, window.cols());
-            for (Index j = 0; j < window.cols(); ++j)
-                for (Index i = 0; i < window.rows(); ++i)
-                    with_gaps(places[i], j) = window.data()[i + j * window.ld()];
-            window = with_gaps;
-        }
+    const Index tasks = std::clamp<Index>(x.size() / stored_entries, 1, Team::size());
+    std::vector<Columns<T>> of_others(tasks - 1);
+    parallel_for(tasks, [&](Index task) {
+        for (Index k = task; k < count; k += tasks)
+            store_rows(x, tops[k], tops[k + 1], task == 0 ? columns : of_others[task - 1]);
+    });
+    for (Columns<T>& other : of_others) columns.append(std::move(other));
+}
+
+/// Cuts the rows top … bottom − 1 into the windows of their blocks.
+template <class T, class E>
+void Panel<T, E>::store_rows(ConstView<E> x, Index top, Index bottom, Columns<T>& columns) const {
+    const auto leaf_at = [&](Index at) -> const Cluster& { return shared_.tree.clusters[shared_.leaf_ids[at]]; };
+    const Index first = position(top), height = position(bottom - 1) + 1 - first;
+    const Cluster& t = leaf_at(first);
+    List<Index> places;
+    for (Index i = top; i < bottom && height > bottom - top; ++i) places.push_back(position(i) - first);
+
+    for (Index at = front_.first; at < std::min(first, front_.domain->end()); at = leaf_at(at).end()) {
+        const Cluster& s = leaf_at(at);
+        const ConstView<E> block = x.block(top, at - front_.first, bottom - top, s.size);
+        const Index first_col = leading_zero_columns(block);
+        if (first_col == s.size) continue;
+        const ConstView<E> present = block.col_range(first_col, s.size - first_col);
+        const Matrix<T> window = places.empty() ? widened<T, E>(present) : Matrix<T>::zero(height, present.cols());
+        for (Index j = 0; j < present.cols() && !places.empty(); ++j)
+            for (Index i = 0; i < present.rows(); ++i) window(places[i], j) = T(present.data()[i + j * present.ld()]);
         const Stored<T> entries(columns.arenas.front(), window, budget::rounding * shared_.rule.rounding);
         columns.below.push_back({t.id, {s.id, narrow(first - t.begin), narrow(first_col), entries}});
     }

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "factor/triangles.hpp"
-#include "frontal/fronts.hpp"
 #include "frontal/stack.hpp"
 #include "support/progress.hpp"
+#include "tree/fronts.hpp"
 
 namespace h2::frontal {
 
-/// What a task has finished of one triangle, column by column.
+/// What a task has finished of one triangle, front by front.
 template <class T>
 struct Columns {
     struct Below {
@@ -63,7 +63,7 @@ public:
           results_(results) {}
 
     /// Turns it into columns of the triangles, and stores these in the results.
-    void factor() { factor(front_.pivot_clusters()); }
+    void factor();
 
     /// After that: sets the lower triangles of the border × border arrays to −X Mᴴ.
     void update(const Arrays<E>& border) const;
@@ -72,7 +72,8 @@ private:
     void factor(std::span<const Cluster> clusters);
     void factor_leaf(const Cluster& s);
     void subtract(const Arrays<E>& c, Index first_row, Index first_col, Index cols, Start start) const;
-    void store(const Cluster& s, ConstView<T> x, Columns<T>& columns) const;
+    void store(ConstView<E> x, Columns<T>& columns) const;
+    void store_rows(ConstView<E> x, Index top, Index bottom, Columns<T>& columns) const;
     Index position(Index row) const {
         return row < front_.pivots() ? front_.first + row : front_.border[row - front_.pivots()];
     }

@@ -1,15 +1,31 @@
+#include "krylov/columns.hpp"
 #include "krylov/iteration.hpp"
 
 namespace h2 {
 namespace {
 
-/// xᴴ y, where y is x times the matrix `name`.
+/// x_jᴴ y_j, where Y is X times the matrix `name`. It is 1 for the columns that have met the goal.
 template <class T>
-double energy(const Vectors<T>& x, const Vectors<T>& y, const char* name) {
-    const double value = std::real(inner_product(x, y));
-    if (!is_finite(value)) fail(Status::not_finite, "a product with ", name, " overflowed");
-    if (value <= 0) fail(Status::not_positive, name, " is not positive definite; use h2_gmres");
-    return value;
+List<double> energies(const Vectors<T>& x, const Vectors<T>& y, const List<double>& sizes, double goal,
+                      const char* name) {
+    const List<T> products = column_products(x, y);
+    List<double> values(x.cols(), 1);
+    for (Index j = 0; j < x.cols(); ++j) {
+        if (sizes[j] <= goal) continue;
+        values[j] = std::real(products[j]);
+        if (!is_finite(values[j])) fail(Status::not_finite, "a product with ", name, " overflowed");
+        if (values[j] <= 0) fail(Status::not_positive, name, " is not positive definite; use h2_gmres");
+    }
+    return values;
+}
+
+/// sign · a_j / b_j, or 0 for the columns that have met the goal.
+template <class T>
+List<T> quotients(double sign, const List<double>& a, const List<double>& b, const List<double>& sizes,
+                  double goal) {
+    List<T> values(a.size());
+    for (Index j = 0; j < length(a); ++j) values[j] = sizes[j] > goal ? sign * a[j] / b[j] : 0;
+    return values;
 }
 
 }  // namespace
@@ -19,26 +35,30 @@ Index cg_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, Vie
                Index most_steps) {
     const Vectors<T> residual(r);
     Vectors<T> p(0, 1);
+    List<double> sizes = column_norms(residual), rho;
     // CG's residuals do not fall steadily. d is the best iterate, and d + detour the present one.
     std::optional<Vectors<T>> detour;
-    double rho = 1, least = vector_norm(r);
+    double least = std::ranges::max(sizes);
     Index steps = 0;
     for (; least > goal && steps < most_steps; ++steps) {
         Vectors<T> z = m(residual);
-        const double old_rho = rho;
-        rho = energy(residual, z, "the preconditioner f");
-        if (steps > 0) combine(z, rho / old_rho, p);
+        const List<double> old_rho =
+            std::exchange(rho, energies(residual, z, sizes, goal, "the preconditioner f"));
+        if (steps > 0) add_columns(z, quotients<T>(1, rho, old_rho, sizes, goal), p);
         p = std::move(z);
+
         const Vectors<T> q = a(p);
-        const double alpha = rho / energy(p, q, "the matrix a");
-        if (const double size = norm_after_adding(residual, -alpha, q); size < least) {
+        const List<double> curvature = energies(p, q, sizes, goal, "the matrix a");
+        const List<T> alpha = quotients<T>(1, rho, curvature, sizes, goal);
+        sizes = norms_after_adding(residual, quotients<T>(-1, rho, curvature, sizes, goal), q);
+        if (const double size = std::ranges::max(sizes); size < least) {
             least = size;
-            combine(d, alpha, p);
+            add_columns(d, alpha, p);
             if (detour) combine(d, 1, *detour);
             detour.reset();
         } else {
-            if (!detour) detour.emplace(r.rows(), 1);
-            combine(*detour, alpha, p);
+            if (!detour) detour.emplace(r.rows(), r.cols());
+            add_columns<T>(*detour, alpha, p);
         }
     }
     return steps;

@@ -61,10 +61,18 @@ List<double> column_maxima(const Vectors<T>& x) {
 }
 
 template <class T>
-void add_columns(const Vectors<T>& y, const List<T>& alpha, const Vectors<T>& x) {
+void add_columns(View<T> y, const List<T>& alpha, const Vectors<T>& x) {
     if (x.cols() == 1) return combine<T>(y, alpha.front(), x);
+    assert(y.is_adjoint() && y.ld() == x.cols());
     for_each_entry(x.rows(), x.cols(),
                    [&](Index p, Index j) { y.data()[p] += conj(alpha[j]) * x.data()[p]; });
+}
+
+template <class T>
+List<double> norms_after_adding(const Vectors<T>& y, const List<T>& alpha, const Vectors<T>& x) {
+    if (x.cols() == 1) return {norm_after_adding<T>(y, alpha.front(), x)};
+    add_columns<T>(y, alpha, x);
+    return column_norms(y);
 }
 
 template <class T>
@@ -84,13 +92,14 @@ void divide_entries(const Vectors<T>& x, const Vectors<double>& w) {
     for_each_entry(x.size(), 1, [&](Index p, Index /*j*/) { x.data()[p] /= w.data()[p]; });
 }
 
-#define H2_INSTANTIATE(T)                                                            \
-    template List<T> column_products(const Vectors<T>&, const Vectors<T>&);          \
-    template List<double> column_norms(const Vectors<T>&);                           \
-    template List<double> column_maxima(const Vectors<T>&);                          \
-    template void add_columns(const Vectors<T>&, const List<T>&, const Vectors<T>&); \
-    template void scale_columns(const Vectors<T>&, const List<double>&);             \
-    template void multiply_entries(const Vectors<T>&, const Vectors<double>&);       \
+#define H2_INSTANTIATE(T)                                                                           \
+    template List<T> column_products(const Vectors<T>&, const Vectors<T>&);                         \
+    template List<double> column_norms(const Vectors<T>&);                                          \
+    template List<double> column_maxima(const Vectors<T>&);                                         \
+    template void add_columns(View<T>, const List<T>&, const Vectors<T>&);                          \
+    template List<double> norms_after_adding(const Vectors<T>&, const List<T>&, const Vectors<T>&); \
+    template void scale_columns(const Vectors<T>&, const List<double>&);                            \
+    template void multiply_entries(const Vectors<T>&, const Vectors<double>&);                      \
     template void divide_entries(const Vectors<T>&, const Vectors<double>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

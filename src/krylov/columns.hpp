@@ -23,9 +23,13 @@ List<double> column_norms(const Vectors<T>& x);
 template <class T>
 List<double> column_maxima(const Vectors<T>& x);
 
-/// y_j += alpha_j x_j.
+/// y_j += alpha_j x_j. Unless it is a single column, Y is laid out as Vectors are.
 template <class T>
-void add_columns(const Vectors<T>& y, const List<T>& alpha, const Vectors<T>& x);
+void add_columns(View<T> y, const List<T>& alpha, const Vectors<T>& x);
+
+/// The same, and then ‖y_j‖₂.
+template <class T>
+List<double> norms_after_adding(const Vectors<T>& y, const List<T>& alpha, const Vectors<T>& x);
 
 /// x_j *= alpha_j. A column with alpha_j = 0 becomes zero, whatever it held.
 template <class T>

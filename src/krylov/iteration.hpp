@@ -16,7 +16,8 @@ template <class T>
 using Cycle = Index (*)(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, View<T> d, double goal,
                         Index most_steps);
 
-/// Conjugate gradients. Throws Status::not_positive if A or m shows that it is not positive definite.
+/// Conjugate gradients, for several columns at once and each to the same goal. Throws Status::not_positive if
+/// A or m shows that it is not positive definite.
 template <class T>
 Index cg_cycle(const LinearMap<T>& a, const LinearMap<T>& m, ConstView<T> r, View<T> d, double goal,
                Index most_steps);

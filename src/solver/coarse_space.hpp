@@ -2,26 +2,32 @@
 //
 // Truncation spoils a factor most for the smooth vectors of low energy. On a small part of the mesh, these
 // are nearly constant or, in an elastic body, rigid motions. The columns of Z are such vectors for each part,
-// and A is inverted exactly on their span: with Q = Z (Zᴴ A Z)⁻¹ Zᴴ, the preconditioner M becomes Q + (I − Q
-// A) M (I − A Q).
+// and A is inverted exactly on their span: with Q = Z (Zᴴ A Z)⁻¹ Zᴴ, the preconditioner M becomes M + Q (I −
+// A M). One step with that leaves a residual orthogonal to Z. On such residuals it equals the Hermitian Q +
+// (I − Q A) M (I − A Q), so CG may follow (Tang, Nabben, Vuik and Erlangga, 2009, where it is A-DEF2).
 #pragma once
 
 #include "factor/factor.hpp"
 
 namespace h2 {
 
-/// For a positive diagonal: whether the vectors of low energy are known. They are for diffusion, whose
-/// entries off the diagonal are mostly negative, and for displacements: as many consecutive unknowns at each
-/// point as it has coordinates.
+/// The vectors of low energy that are known.
+enum class LowEnergy {
+    unknown,
+    constants,      ///< of diffusion, whose entries off the diagonal are mostly negative
+    rigid_motions,  ///< of displacements: as many consecutive unknowns at each point as it has coordinates
+    translations    ///< of displacements without such points
+};
+
+/// For a positive diagonal.
 template <class T>
-bool has_coarse_space(const SparseMatrix<T>& a);
+LowEnergy low_energy(const SparseMatrix<T>& a);
 
 /// A tall matrix whose rows consist of runs of `width` entries, each for the columns of one part.
 template <class T>
 struct Tall {
     Index width;
-    std::vector<Index> row_start{0};
-    std::vector<std::int32_t> parts{};
+    std::vector<std::int32_t> rows{}, parts{};  ///< of each run
     std::vector<T> values{};
 };
 

@@ -4,7 +4,9 @@
 #include "matrix/reorder.hpp"
 #include "solver/heuristics.hpp"
 #include "solver/nearly_full.hpp"
+#include "solver/strong_couplings.hpp"
 #include "support/error_budget.hpp"
+#include "tree/minimum_degree.hpp"
 
 namespace h2 {
 namespace {
@@ -74,9 +76,13 @@ double choose_compression(Prepared<T>& s, const Options& options) {
     const bool definite = s.method == Method::cholesky;
     const double tighter =
         std::pow(static_cast<double>(options.solves + 2) / 3, heuristic::tolerance_per_solves);
-    const bool gets_coarse = definite && has_coarse_space(*s.matrix->sparse());
+    const LowEnergy known = definite ? low_energy(*s.matrix->sparse()) : LowEnergy::unknown;
+    const bool gets_coarse = known != LowEnergy::unknown;
     double limit = s.tree().has_points ? heuristic::exact_if_definite : heuristic::exact_if_indefinite;
-    if (gets_coarse) limit = heuristic::exact_if_coarse;
+    if (gets_coarse)
+        limit =
+            known == LowEnergy::translations ? heuristic::exact_if_translated : heuristic::exact_if_coarse;
+    if (!has_far_blocks(s.tree())) limit = heuristic::exact_if_indefinite;
     s.fronts = fronts_if_cheaper(s, definite ? limit / std::cbrt(tighter) : heuristic::exact_if_indefinite);
     if (s.fronts) {
         const double gain = (heuristic::solve_per_entry * static_cast<double>(options.solves) -
@@ -122,7 +128,7 @@ bool serves(Method earlier, Method needed) {
 template <class T>
 Factoring<T>::Factoring(const AnyMatrix<T>& a, const Options& options) : a_(&a), options_(options) {
     require_square(a.partition());
-    start(first_state());
+    start(cheapest_state());
 }
 
 template <class T>
@@ -130,6 +136,10 @@ Factoring<T>::Factoring(const AnyMatrix<T>& a, const Factoring& earlier)
     : a_(&a), options_(earlier.options_) {
     require_square(a.partition());
     const State& old = earlier.now_;
+    if (old.plan == Plan::strong_only) {
+        start(cheapest_state());
+        return;
+    }
     const ClusterTree& old_tree = earlier.a_->partition().rows();
     const bool was_moved = !old.prepared.rows.empty() || !same_clusters(old.prepared.tree(), old_tree);
     if (was_moved && same_clusters(a.partition().rows(), old_tree) && a.sparse() != nullptr &&
@@ -168,7 +178,22 @@ auto Factoring<T>::first_state() const -> State {
 }
 
 template <class T>
+auto Factoring<T>::cheapest_state() const -> State {
+    State state = first_state();
+    const Prepared<T>& s = state.prepared;
+    if (s.fronts || !is_own_loose_choice(state.thresholds, options_) ||
+        state.thresholds.threshold() <= heuristic::loose_threshold ||
+        low_energy(*s.matrix->sparse()) != LowEnergy::constants)
+        return state;
+    const double weak = heuristic::weak_coupling * state.thresholds.threshold() / budget::threshold;
+    std::optional<Prepared<T>> strong = strong_couplings(s, weak, options_);
+    if (strong) return {Plan::strong_only, std::move(*strong), state.thresholds};
+    return state;
+}
+
+template <class T>
 auto Factoring<T>::next_plan(const State& state) const -> std::optional<State> {
+    if (state.plan == Plan::strong_only) return first_state();
     const Tightening thresholds(heuristic::fallback_threshold);
     if (state.plan == Plan::raising) return std::nullopt;
     if (state.plan == Plan::by_symmetry && a_->sparse() != nullptr) {
@@ -184,7 +209,7 @@ auto Factoring<T>::next_plan(const State& state) const -> std::optional<State> {
 template <class T>
 void Factoring<T>::factor(State& state) {
     const double tau = state.thresholds.threshold();
-    const bool is_first = state.plan == Plan::by_symmetry && !state.factor;
+    const bool is_first = state.plan <= Plan::by_symmetry && !state.factor;
     const Rule rule{state.prepared.method,
                     tau,
                     is_first ? tau : 0,
@@ -198,9 +223,15 @@ void Factoring<T>::factor(State& state) {
     Attempt<T> result = attempt_with_delays(compressed ? *compressed : state.prepared, rule, options_);
     state.factor = std::move(result.factor);
     state.least_pivot = result.pivots.least.value;
+    if (state.plan == Plan::strong_only) {
+        state.coarse =
+            CoarseSpace<T>::of(reorder(*a_->sparse(), state.prepared.matrix->partition().tree(row_side)));
+        return;
+    }
     const bool is_loose_cholesky = rule.trims && rule.method == Method::cholesky && !state.prepared.fronts;
     const bool wants_coarse = is_loose_cholesky && a_->sparse() != nullptr &&
-                              has_coarse_space(*a_->sparse()) && !is_plane_or_small(state.prepared);
+                              low_energy(*a_->sparse()) != LowEnergy::unknown &&
+                              !is_plane_or_small(state.prepared);
     state.coarse = wants_coarse ? CoarseSpace<T>::of(*state.prepared.matrix->sparse()) : nullptr;
 }
 
@@ -210,6 +241,7 @@ auto Factoring<T>::carry_out(State state) -> std::optional<State> {
         factor(state);
         return state;
     } catch (const Breakdown&) {
+        if (state.plan == Plan::strong_only) return carry_out(first_state());
         // A loose threshold may be to blame, and is no good for an indefinite matrix either.
         if (!is_own_loose_choice(state.thresholds, options_) ||
             !tighten(state.prepared, state.thresholds, options_)) {
@@ -237,7 +269,8 @@ void Factoring<T>::start(State state) {
 template <class T>
 bool Factoring<T>::improve() {
     std::optional<State> next = now_;
-    if (!tighten(next->prepared, next->thresholds, options_)) next = next_plan(now_);
+    if (now_.plan == Plan::strong_only || !tighten(next->prepared, next->thresholds, options_))
+        next = next_plan(now_);
     if (next) next = carry_out(std::move(*next));
     if (!next) return false;
     now_ = std::move(*next);

@@ -35,6 +35,7 @@ public:
 
 private:
     enum class Plan {
+        strong_only,  ///< a loose Cholesky factor of an anisotropic matrix without its weak couplings
         by_symmetry,
         by_rows,  ///< LU, with a matching of the rows
         raising   ///< small pivots are left to refinement, which suits a matrix with many null vectors
@@ -50,6 +51,8 @@ private:
     };
 
     State first_state() const;
+    /// That, or the plan before it where it applies.
+    State cheapest_state() const;
     std::optional<State> next_plan(const State& state) const;
     /// Factors by the state's plan or, if that runs out of pivots, by a later one.
     std::optional<State> carry_out(State state);

@@ -33,15 +33,27 @@ inline constexpr double small_fronts = 500;
 /// √tolerance.
 inline constexpr double loose_tolerance = 3e-3;
 
-/// A coarse correction has parts of at most so many unknowns. With it, this tolerance is best, and an exact
-/// factor is only up to so many operations for each entry.
-inline constexpr Index coarse_part = 512;
-inline constexpr double coarse_tolerance = 0.1, exact_if_coarse = 20000;
+/// The parts of a coarse correction have up to so many unknowns. They are larger where the coarse matrix
+/// would have more than about that many times √n, which keeps the cost of its factor linear in n.
+inline constexpr Index coarse_part = 96;
+inline constexpr double coarse_over_root = 16;
+
+/// With it, this tolerance is best, and an exact factor is only up to so many operations for each entry. The
+/// second limit is for translations without rotations, which take twice the steps.
+inline constexpr double coarse_tolerance = 0.1, exact_if_coarse = 20000, exact_if_translated = 28000;
+
+/// The kind of a matrix is told from about so many rows. One whose sum is this share of its moduli has none.
+inline constexpr Index sampled_rows = 1000;
+inline constexpr double vanishing_row_sum = 1e-3;
 
 /// A matrix is taken for diffusion if its entries off the diagonal add up to minus this share of their
 /// moduli, or less. Linear elements on poor meshes and quadratic ones have more than a half; elasticity and
 /// edge elements have far less.
 inline constexpr double diffusion_share = 0.5;
+
+/// A coupling is weak if it is below this share of the loose tolerance, relative to the largest of its row.
+/// If that share of all couplings is, the factor is made without them.
+inline constexpr double weak_coupling = 0.2, weak_share = 0.25;
 
 /// The coarse matrix is factored to this tolerance, and its diagonal is raised by as much.
 inline constexpr double coarse_shift = 1e-9;
@@ -93,6 +105,9 @@ inline constexpr int most_stalls = 3;
 /// Right-hand sides are refined together in panels of at most so many columns and, if there are more than
 /// `grain::narrowest_panel`, so many entries. GMRES keeps two panels for each step.
 inline constexpr Index refined_columns = 32, refined_entries = Index{1} << 23;
+
+/// The same with a tight factor, which takes few steps.
+inline constexpr Index solved_entries = Index{1} << 24;
 
 /// The gain to which the equation of the forward error is solved. A singular matrix shows in that this fails,
 /// and a random vector has about 1/√n of its norm outside the range.

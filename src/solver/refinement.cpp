@@ -33,8 +33,9 @@ Vectors<T> with_scale(ConstView<T> x, std::vector<double> d, int power) {
 
 /// The inverse of a singular matrix would blow up whatever lies outside its range, and add null vectors.
 template <class T>
-Vectors<T> apply_inverse(const System<T>& system, Vectors<T> r) {
-    if (system.left_null == nullptr) return system.inverse(r);
+Vectors<T> apply_inverse(const System<T>& system, const Vectors<T>& given) {
+    if (system.left_null == nullptr) return system.inverse(given);
+    const Vectors<T> r = copy_of<T>(given);
     const ConstView<T> u = system.left_null->scaled;  // D_r r −= Q Qᴴ D_r r, with U = D_r Q
     const Vectors<T> outside(product<T>(u, product<T>(adj(u), r)));
     combine<T>(r, -1,
@@ -47,149 +48,151 @@ Vectors<T> apply_inverse(const System<T>& system, Vectors<T> r) {
 
 /// r / w, as far as any x can change it.
 template <class T>
-Vectors<T> weighted(const System<T>& system, const Residual<T>& residual) {
-    Vectors<T> e = copy_of<T>(residual.r);
-    divide_entries(e, residual.w);
+Vectors<T> weighted(const System<T>& system, Vectors<T> r, const Vectors<double>& weights) {
+    Vectors<T> e = std::move(r);
+    divide_entries(e, weights);
     for (Index j = 0; system.left_null != nullptr && j < e.cols(); ++j) {
         const Matrix<T> w_u = system.left_null->scaled.clone();
-        const Matrix<double> w(residual.w.col_range(j, 1));
+        const Matrix<double> w(weights.col_range(j, 1));
         scale_rows<T>(w_u, w.data());
         project_out<T>(qr<T>(w_u).q, e.col_range(j, 1));
     }
     return e;
 }
 
-/// As correct(), for one column. With both sides divided by w, the matrix stays Hermitian and the steps are
-/// those of plain CG, but the residual has the norm that we want. Returns nothing if the matrix turns out not
-/// to be definite.
 template <class T>
-std::optional<Index> correct_by_cg(const System<T>& system, const Vectors<T>& e, const Vectors<double>& w,
-                                   double gain, const Vectors<T>& x, Index most_steps) try {
+struct Update {
+    Vectors<T> y;
+    Index steps;
+};
+
+/// Adds to Y until each column of E − (A Y) / w has norm 1, and returns the steps. With both sides divided by
+/// w, the matrix stays Hermitian and the steps are those of plain CG, but the residual has the norm that we
+/// want. Returns nothing if the matrix turns out not to be definite.
+template <class T>
+std::optional<Index> steps_of_cg(const System<T>& system, const Vectors<T>& e, const Vectors<double>& w,
+                                 const Vectors<T>& y, Index most_steps) try {
     const auto between = [&](const LinearMap<T>& inner, auto weigh) {
         return LinearMap<T>{e.rows(), e.rows(), [&inner, &w, weigh](ConstView<T> v, bool /*adjoint*/) {
-                                Vectors<T> y(v);
-                                weigh(y, w);
-                                y = inner(y);
-                                weigh(y, w);
-                                return y;
+                                Vectors<T> image(v);
+                                weigh(image, w);
+                                image = inner(image);
+                                weigh(image, w);
+                                return image;
                             }};
     };
-    const Vectors<T> y(e.rows(), 1);
-    const Index steps =
-        cg_cycle<T>(between(system.a.map(), divide_entries<T>), between(system.inverse, multiply_entries<T>),
-                    e, y, gain * vector_norm<T>(e), most_steps);
+    const Index steps = cg_cycle<T>(between(system.a.map(), divide_entries<T>),
+                                    between(system.inverse, multiply_entries<T>), e, y, 1, most_steps);
     divide_entries(y, w);
-    combine<T>(x, 1, y);
     return steps;
 } catch (const Error& error) {
     if (error.status() != Status::not_positive && error.status() != Status::not_finite) throw;
+    scale<T>(y, 0);
     return std::nullopt;
 }
 
-/// Adds to X the Y for which each column of E − (A Y) / w has `gains` times the norm that it has in E.
+/// The same for any matrix.
 template <class T>
-Index correct(const System<T>& system, const Vectors<T>& e, const Vectors<double>& w,
-              const List<double>& gains, const Vectors<T>& x, Index most_steps) {
+Index steps_of_gmres(const System<T>& system, const Vectors<T>& e, const Vectors<double>& w,
+                     const Vectors<T>& y, Index most_steps) {
     const Index n = e.rows();
-    if (system.is_definite && e.cols() == 1 && gains.front() < 1)
-        if (const auto steps = correct_by_cg(system, e, w, gains.front(), x, most_steps)) return *steps;
-    most_steps = std::min(most_steps, heuristic::cycle_steps);
-    const LinearMap<T> a{n, n, [&](ConstView<T> y, bool /*adjoint*/) {
-                             Vectors<T> image = system.a.map()(y);
+    const LinearMap<T> a{n, n, [&](ConstView<T> v, bool /*adjoint*/) {
+                             Vectors<T> image = system.a.map()(v);
                              divide_entries(image, w);
                              return image;
                          }};
     const LinearMap<T> inverse{n, n, [&](ConstView<T> v, bool /*adjoint*/) {
-                                   Vectors<T> r(v);
+                                   const Vectors<T> r(v);
                                    multiply_entries(r, w);
-                                   return apply_inverse(system, std::move(r));
+                                   return apply_inverse(system, r);
                                }};
+    return gmres_cycle<T>(a, inverse, e, y, 1, std::min(most_steps, heuristic::cycle_steps));
+}
 
+/// The Y for which each column of E − (A Y) / w has `gains` times the norm that it has in E.
+template <class T>
+Update<T> correct(const System<T>& system, Vectors<T> e, const Vectors<double>& w, const List<double>& gains,
+                  Index most_steps) {
     // In these units, the goal of every column is 1.
     const List<double> norms = column_norms(e);
-    List<double> to_units(e.cols());
-    List<T> from_units(e.cols());
+    List<double> to_units(e.cols()), from_units(e.cols());
     for (Index j = 0; j < e.cols(); ++j) {
         if (!(gains[j] < 1 && norms[j] > 0 && norms[j] < infinity)) continue;
         from_units[j] = gains[j] * norms[j];
         to_units[j] = 1 / (gains[j] * norms[j]);
     }
-    const Vectors<T> start = copy_of<T>(e), y(n, e.cols());
-    scale_columns(start, to_units);
-    const Index steps = gmres_cycle<T>(a, inverse, start, y, 1, most_steps);
-    add_columns(x, from_units, y);
-    return steps;
+    scale_columns(e, to_units);
+    Vectors<T> y(e.rows(), e.cols());
+    std::optional<Index> steps;
+    if (system.is_definite) steps = steps_of_cg(system, e, w, y, most_steps);
+    if (!steps) steps = steps_of_gmres(system, e, w, y, most_steps);
+    scale_columns(y, from_units);
+    return {std::move(y), *steps};
 }
 
-double ratio(double a, double b) { return a == 0 ? 0 : a / b; }
-
-/// ‖x_j‖₂ for entries of any size.
+/// A correction that gains `estimate_gain`, for a residual that need not come from refinement. CG needs one
+/// that a coarse correction has left, so a plain step comes first.
 template <class T>
-List<double> safe_norms(const Vectors<T>& x) {
-    constexpr double safe = 1e140;
-    if (x.cols() == 1) return column_norms(x);
-    const List<double> largest = column_maxima(x);
-    if (std::ranges::all_of(largest,
-                            [](double size) { return size == 0 || (size < safe && size > 1 / safe); }))
-        return column_norms(x);
-    List<double> norms(x.cols());
-    for (Index j = 0; j < x.cols(); ++j) norms[j] = std::isnormal(largest[j]) ? 1 / largest[j] : 1;
-    const Vectors<T> unit = copy_of<T>(x);
-    scale_columns(unit, norms);
-    const List<double> of_unit = column_norms(unit);
-    for (Index j = 0; j < x.cols(); ++j) norms[j] = of_unit[j] / norms[j];
-    return norms;
+Update<T> correct_any(const System<T>& system, const Vectors<T>& e, const Vectors<double>& w) {
+    List<double> gains(e.cols(), heuristic::estimate_gain);
+    if (!system.is_definite) return correct(system, copy_of<T>(e), w, gains, heuristic::most_steps);
+    const Vectors<T> r = copy_of<T>(e);
+    multiply_entries(r, w);
+    const Vectors<T> first = system.inverse(r);
+    Vectors<T> rest = system.a.map()(first);
+    divide_entries(rest, w);
+    combine<T>(rest, 1, e, -1);
+    const List<double> before = column_norms(e), after = column_norms(rest);
+    for (Index j = 0; j < e.cols(); ++j) gains[j] *= before[j] / after[j];
+    Update<T> update = correct(system, std::move(rest), w, gains, heuristic::most_steps);
+    combine<T>(update.y, 1, first);
+    ++update.steps;
+    return update;
 }
 
-/// The largest modulus in each column, from above.
 template <class T>
-List<double> largest_moduli(const Vectors<T>& e) {
-    if constexpr (is_complex<T>) {
-        const Vectors<double> squares = Vectors<double>::unset(e.rows(), e.cols());
-        std::transform(e.data(), e.data() + e.size(), squares.data(), [](T x) { return abs2(x); });
-        List<double> largest = column_maxima(squares);
-        for (double& x : largest) x = std::sqrt(x);
-        return largest;
-    } else {
-        return column_maxima(e);
-    }
+ErrorEstimate estimate_from(const System<T>& system, Residual<T> residual, const Vectors<T>& x) {
+    const double size = max_abs<T>(x);
+    Random random;
+    const Vectors<T> rounding(random_matrix<T>(x.rows(), 1, random));
+    multiply_entries(rounding, residual.w);
+    combine<T>(residual.r, epsilon / 4, rounding);
+
+    const Vectors<T> e = weighted(system, std::move(residual.r), residual.w);
+    const Vectors<T> y = correct_any(system, e, residual.w).y;
+    const Vectors<T> image = system.a.map()(y);
+    divide_entries(image, residual.w);
+    const double left = norm_after_adding<T>(image, -1, e) / vector_norm<T>(e), error = max_abs<T>(y) / size;
+    return {std::isnan(error) ? infinity : error, left <= 10 * heuristic::estimate_gain};
 }
 
 template <class T>
 class Refinement {
 public:
     Refinement(const System<T>& system, const Vectors<T>& b, double rtol)
-        : system_(system),
-          b_(b),
-          rtol_(rtol),
-          b_norms_(safe_norms(b)),
-          x_(apply_inverse(system, copy_of<T>(b))),
-          best_{Vectors<T>(b.rows(), b.cols()), std::vector<Accuracy>(b.cols(), {1, 1, 1, 0, infinity}), 1,
-                Ending::slow} {}
+        : system_(system), b_(b), rtol_(rtol), x_(apply_inverse(system, b)) {}
 
     Refined<T> run() && {
         Index most_steps = system_.is_definite ? heuristic::most_definite_steps : heuristic::most_steps;
         if (system_.is_patient) most_steps = heuristic::most_patient_steps;
-        measure();
+        measure(system_.is_exact ? Wanted::errors : Wanted::entries);
         for (int stalls = 0; worst(&Accuracy::excess) > 1 && best_.steps < most_steps;) {
             const std::vector<Accuracy> before = best_.accuracy;
-            const Index room = most_steps - best_.steps;
-            best_.steps += correct(system_, e_, residual_.w, gains_, x_, room);
-            measure();
+            take_steps(most_steps - best_.steps);
+            measure(Wanted::errors);
             if (has_halved(before)) continue;
-
             if (!is_at_rounding()) {
                 if (++stalls == heuristic::most_stalls) break;
             } else if (precision_ == Precision::working && system_.a.has_extended_precision()) {
                 precision_ = Precision::extended;
-                measure();
+                measure(Wanted::entries);
             } else {
                 break;
             }
         }
         if (is_at_rounding()) best_.ending = Ending::rounding;
         if (worst(&Accuracy::excess) <= 1 || (rtol_ == 0 && is_at_rounding())) best_.ending = Ending::met;
-        add_scaled_sizes();
+        replace_x({0, 0});
         return std::move(best_);
     }
 
@@ -212,82 +215,90 @@ private:
         return true;
     }
 
-    /// Finds the errors of x, keeps the best of each column, and sets the gains for the next cycle.
-    void measure() {
-        residual_ = system_.a.residual(b_, x_, precision_);
-        e_ = weighted(system_, residual_);
-        const List<double> errors = largest_moduli(e_), norms = safe_norms(residual_.r);
-        List<double> all_errors = errors, reachable_norms = norms;
-        if (system_.left_null != nullptr) {
-            const Vectors<T> all = copy_of<T>(residual_.r), reachable = copy_of<T>(e_);
-            divide_entries(all, residual_.w);
-            multiply_entries(reachable, residual_.w);
-            all_errors = largest_moduli(all);
-            reachable_norms = safe_norms(reachable);
-        }
+    /// The errors of x, as far as any x can change them.
+    std::vector<Errors> reachable_errors() const {
+        if (system_.left_null == nullptr) return residual_.errors;
+        const Vectors<T> r = weighted(system_, copy_of<T>(residual_.r), residual_.w);
+        multiply_entries(r, residual_.w);
+        return system_.a.errors(b_, x_, r, residual_.w);
+    }
 
-        List<Index> better;
+    /// Finds the errors of x, notes the columns that are the best so far, and sets the gains for the next
+    /// cycle.
+    void measure(Wanted wanted) {
+        residual_ = {};
+        residual_ = system_.a.residual(b_, x_, precision_, system_.left_null ? Wanted::entries : wanted);
+        const std::vector<Errors> errors = reachable_errors();
         const bool is_first = best_.steps == 1 && system_.is_definite;
-        List<double> means = is_first ? column_norms(e_) : List<double>();
-        for (double& mean : means) mean /= std::sqrt(b_.rows());
-
         for (Index j = 0; j < b_.cols(); ++j) {
-            const double relative = ratio(reachable_norms[j], b_norms_[j]);
+            const double error = errors[j].backward_error, relative = errors[j].residual;
             const double excess =
-                rtol_ > 0 ? std::max(errors[j], relative) / rtol_ : errors[j] / heuristic::direct_accuracy;
+                rtol_ > 0 ? std::max(error, relative) / rtol_ : error / heuristic::direct_accuracy;
             if (excess < best_.accuracy[j].excess) {
-                best_.accuracy[j] = {all_errors[j], ratio(norms[j], b_norms_[j]), 0, 0, excess};
-                reachable_[j] = errors[j];
-                better.push_back(j);
+                best_.accuracy[j] = {residual_.errors[j], excess};
+                reachable_[j] = error;
+                is_best_[j] = 1;
             }
-            double aim = heuristic::direct_aim / errors[j];
+            double aim = heuristic::direct_aim / error;
             if (rtol_ > 0) {
                 const double expected =
-                    is_first ? std::min(errors[j], heuristic::peak_over_mean * means[j]) : errors[j];
+                    is_first ? std::min(error, heuristic::peak_over_mean * errors[j].mean_error) : error;
                 aim = heuristic::goal_margin * rtol_ / std::max(expected, relative);
             }
             gains_[j] = best_.accuracy[j].excess <= 1 ? 1 : std::max(aim, heuristic::cycle_gain);
         }
-        if (length(better) == b_.cols()) return combine<T>(best_.x, 1, x_, 0);
-        for (const Index j : better) combine<T>(best_.x.col_range(j, 1), 1, x_.col_range(j, 1), 0);
     }
 
-    void add_scaled_sizes() {
-        struct Sizes {
-            double b_square = 0, r_square = 0, b_largest = 0, x_largest = 0;
-        };
-        const Index k = b_.cols();
-        List<Sizes> sizes(k);
-        for (Index i = 0; i < b_.rows(); ++i) {
-            const double row = system_.a.row_scale()[i], inverse_col = 1 / system_.a.col_scale()[i];
-            for (Index j = 0, p = i * k; j < k; ++j, ++p) {
-                sizes[j].b_square += abs2(row * b_.data()[p]);
-                sizes[j].r_square += abs2(row * residual_.r.data()[p]);
-                sizes[j].b_largest = std::max(sizes[j].b_largest, row * largest_part(b_.data()[p]));
-                sizes[j].x_largest =
-                    std::max(sizes[j].x_largest, inverse_col * largest_part(best_.x.data()[p]));
-            }
+    /// Whether the first solve has gained as much as each column still needs.
+    bool will_second_solve_do() const {
+        if (best_.steps > 1) return false;
+        for (Index j = 0; j < b_.cols(); ++j)
+            if (!(residual_.errors[j].scaled_residual <= gains_[j])) return false;
+        return true;
+    }
+
+    /// A plain step saves the many passes over the vectors that a cycle makes.
+    void take_steps(Index most) {
+        if (residual_.r.empty()) residual_ = system_.a.residual(b_, x_, precision_);
+        Update<T> update{{0, 0}, 1};
+        if (will_second_solve_do()) {
+            residual_.w = {0, 0};
+            update.y = apply_inverse(system_, residual_.r);
+        } else {
+            update = correct(system_, weighted(system_, std::move(residual_.r), residual_.w), residual_.w,
+                             gains_, most);
         }
-        for (Index j = 0; j < k; ++j) {
-            best_.accuracy[j].scaled_residual = std::sqrt(ratio(sizes[j].r_square, sizes[j].b_square));
-            best_.accuracy[j].amplification = ratio(sizes[j].x_largest, sizes[j].b_largest);
+        best_.steps += update.steps;
+        combine<T>(update.y, 1, x_);
+        replace_x(std::move(update.y));
+    }
+
+    /// Keeps the columns of x that are the best so far. Those that never were are zero.
+    void replace_x(Vectors<T> next) {
+        if (std::ranges::count(is_best_, 1) == b_.cols()) {
+            best_.x = std::move(x_);
+        } else {
+            if (best_.x.empty()) best_.x = Vectors<T>(b_.rows(), b_.cols());
+            for (Index j = 0; j < b_.cols(); ++j)
+                if (is_best_[j] != 0) combine<T>(best_.x.col_range(j, 1), 1, x_.col_range(j, 1), 0);
         }
+        std::ranges::fill(is_best_, 0);
+        x_ = std::move(next);
     }
 
     const System<T>& system_;
     const Vectors<T>& b_;
     double rtol_;
-    List<double> b_norms_;
     Precision precision_ = Precision::working;
 
     Vectors<T> x_;
-    Residual<T> residual_{{0, 0}, {0, 0}};
-    Vectors<T> e_{0, 0};
+    Residual<T> residual_;
     List<double> gains_ = List<double>(b_.cols());
+    List<std::uint8_t> is_best_ = List<std::uint8_t>(b_.cols());
 
-    Refined<T> best_;
-    List<double> reachable_ =
-        List<double>(b_.cols(), infinity);  ///< its backward errors within the range of A
+    Refined<T> best_{{0, 0}, std::vector<Accuracy>(b_.cols(), {{1, 1, 1, 1, 0}, infinity}), 1, Ending::slow};
+    /// Its backward errors within the range of A.
+    List<double> reachable_ = List<double>(b_.cols(), infinity);
 };
 
 }  // namespace
@@ -300,27 +311,26 @@ Refined<T> refine(const System<T>& system, const Vectors<T>& b, double rtol) {
 template <class T>
 Index polish(const System<T>& system, const Vectors<T>& b, const Vectors<T>& x) {
     if (!system.a.has_extended_precision()) return 0;
-    const Residual<T> residual = system.a.residual(b, x, Precision::extended);
-    const List<double> gains(b.cols(), heuristic::estimate_gain);
-    return correct(system, weighted(system, residual), residual.w, gains, x, heuristic::most_steps);
+    Residual<T> residual = system.a.residual(b, x, Precision::extended);
+    const Update<T> update =
+        correct_any(system, weighted(system, std::move(residual.r), residual.w), residual.w);
+    combine<T>(x, 1, update.y);
+    return update.steps;
 }
 
 template <class T>
 ErrorEstimate estimate_error(const System<T>& system, const Vectors<T>& b, const Vectors<T>& x) {
-    const double size = max_abs<T>(x);
-    if (size == 0) return {0, true};
+    if (max_abs<T>(x) == 0) return {0, true};
     Residual<T> residual = system.a.residual(b, x, Precision::extended);
-    Random random;
-    const Vectors<T> rounding(random_matrix<T>(b.rows(), 1, random)), y(b.rows(), 1);
-    multiply_entries(rounding, residual.w);
-    combine<T>(residual.r, epsilon / 4, rounding);
+    const bool is_huge = residual.errors.front().scaled_residual > heuristic::doubtful_residual;
+    const ErrorEstimate usual = estimate_from(system, std::move(residual), x);
+    if (!is_huge || !system.a.has_extended_precision() || system.left_null != nullptr) return usual;
 
-    const Vectors<T> e = weighted(system, residual);
-    correct(system, e, residual.w, {heuristic::estimate_gain}, y, heuristic::most_steps);
-    const Vectors<T> image = system.a.map()(y);
-    divide_entries(image, residual.w);
-    const double left = norm_after_adding<T>(image, -1, e) / vector_norm<T>(e), error = max_abs<T>(y) / size;
-    return {std::isnan(error) ? infinity : error, left <= 10 * heuristic::estimate_gain};
+    // An x may be huge because it grows from row to row, as in a recurrence. The floor of the weights then
+    // swamps its small entries, on which the large ones depend.
+    const ErrorEstimate sharp =
+        estimate_from(system, system.a.residual(b, x, Precision::extended, Wanted::entries, 0), x);
+    return sharp.is_solved && !(usual.is_solved && usual.error < sharp.error) ? sharp : usual;
 }
 
 template <class T>
@@ -330,7 +340,8 @@ double inconsistency(const System<T>& system, const Vectors<T>& b) {
         column_norms(Vectors<T>(product<T>(adj(system.left_null->scaled.view()), b)));
     const List<double> all = column_norms(with_scale<T>(b, system.a.row_scale(), 1));
     double largest = 0;
-    for (Index j = 0; j < b.cols(); ++j) largest = std::max(largest, ratio(outside[j], all[j]));
+    for (Index j = 0; j < b.cols(); ++j)
+        if (outside[j] > 0) largest = std::max(largest, outside[j] / all[j]);
     return largest;
 }
 

@@ -12,18 +12,14 @@ struct System {
     const Operator<T>& a;
     LinearMap<T> inverse;      ///< approximate
     bool is_definite = false;  ///< whether both are Hermitian and, as far as is known, positive definite
+    bool is_exact = false;     ///< whether one solve is expected to do
     /// Of op(A) from the left and from the right, if it is known to be singular.
     const NullVectors<T>* left_null = nullptr;
     const NullVectors<T>* right_null = nullptr;
     bool is_patient = false;  ///< No better inverse can be had, so it goes on for as long as the error falls.
 };
 
-/// Of one column.
-struct Accuracy {
-    double backward_error = 0;
-    double residual = 0;         ///< ‖r‖₂ / ‖b‖₂
-    double scaled_residual = 0;  ///< the same for the scaled rows
-    double amplification = 0;    ///< ‖x‖∞ / ‖b‖∞ in the scaled system
+struct Accuracy : Errors {
     /// The factor by which it misses the goal. What lies outside the range of A does not count.
     double excess = 0;
 };

@@ -154,6 +154,7 @@ System<T> Solver<T>::system(bool adjoint, Iteration& iteration) {
     system.is_definite =
         factoring_.factor()->method() == Method::cholesky && factoring_.is_loose() && !exact_;
     system.is_patient = is_at_best();
+    system.is_exact = factoring_.threshold() <= epsilon;
     if (null_space_ && null_space_->dimension() > 0) {
         system.is_definite = false;
         system.left_null = &null_space_->sides[rows];
@@ -180,7 +181,7 @@ auto Solver<T>::suspicion(const System<T>& system, const Vectors<T>& b, const Re
     if (null_space_) return Suspicion::none;
     if (refined.ending != Ending::met) return Suspicion::large_residual;
     const bool has_large_residual = worst(refined, &Accuracy::scaled_residual) > allowed_residual(options_);
-    if (has_large_residual && has_doubtful_pivot()) return Suspicion::large_residual;
+    if (has_large_residual && a_->sparse() == nullptr && has_doubtful_pivot()) return Suspicion::large_residual;
 
     const Index j = worst_column(refined, &Accuracy::amplification);
     const double amplification = refined.accuracy[j].amplification;
@@ -278,15 +279,21 @@ template <class T>
 std::optional<Error> Solver<T>::solve(Transposition op, View<T> x) {
     const Index n = x.rows(), k = x.cols();
     Record record{.adjoint = op.adjoint && (exact_ || !a_->hermitian())};
-    const Index width = std::clamp(heuristic::refined_entries / std::max<Index>(n, 1), grain::narrowest_panel,
-                                   heuristic::refined_columns);
+    const Index entries = factoring_.is_loose() ? heuristic::refined_entries : heuristic::solved_entries;
+    const Index width =
+        std::clamp(entries / std::max<Index>(n, 1) / grain::narrowest_panel * grain::narrowest_panel,
+                   grain::narrowest_panel, heuristic::refined_columns);
     const Index panels = n == 0 ? 0 : (k + width - 1) / width;
+    if (panels > 0) {
+        record.b = Vectors<T>::unset(n, 1);
+        record.x = Vectors<T>::unset(n, 1);
+    }
     Iteration iteration(options_, panels);
     Ending ending = Ending::met;
 
     const auto solve_all = [&] {
         for (Index p = 0; p < panels; ++p) {
-            const View<T> panel = x.col_range(p * k / panels, (p + 1) * k / panels - p * k / panels);
+            const View<T> panel = x.col_range(p * width, std::min(width, k - p * width));
             const Vectors<T> b(panel);
             if (op.conjugated) conjugate<T>(b);
             const List<int> exponents = exponents_of(b, scales_[record.adjoint ? col_side : row_side]);
@@ -300,8 +307,8 @@ std::optional<Error> Solver<T>::solve(Transposition op, View<T> x) {
             const Index j = worst_column(refined, &Accuracy::backward_error);
             if (p == 0 || refined.accuracy[j].backward_error > record.backward_error) {
                 record.backward_error = refined.accuracy[j].backward_error;
-                record.b = column_of(b, j);
-                record.x = column_of(refined.x, j);
+                combine<T>(record.b, 1, b.col_range(j, 1), 0);
+                combine<T>(record.x, 1, refined.x.col_range(j, 1), 0);
             }
 
             combine<T>(panel, 1, refined.x, 0);

@@ -115,6 +115,12 @@ void TreeBuilder::link() {
     for (std::int32_t at = 0; at < tree_->size(); ++at) tree_->position[tree_->order[at]] = at;
 }
 
+void TreeBuilder::replace_points(const double* points) {
+    const Index dim = tree_->dim;
+    for (Index at = 0; at < tree_->size(); ++at)
+        for (Index d = 0; d < dim; ++d) tree_->points[at * dim + d] = points[tree_->order[at] * dim + d];
+}
+
 void TreeBuilder::expand_nodes(Index block_size, const double* points) {
     if (block_size == 1) return;
     const Index n = tree_->size() * block_size, dim = tree_->dim;
@@ -191,6 +197,13 @@ TreePtr TreeBuilder::finish(const double* lower, const double* upper) {
     tree_->has_points = true;
     tree_->has_extents = true;
     tree_->eta = eta_ ? *eta_ : defaults::box_eta(intrinsic_dimension(*tree_));
+    return std::move(tree_);
+}
+
+TreePtr TreeBuilder::finish_without_geometry() {
+    link();
+    enclose([](Index /*at*/, Index /*d*/) { return std::pair{-1.0, 1.0}; });
+    tree_->eta = eta_.value_or(defaults::eta(0));
     return std::move(tree_);
 }
 

@@ -40,6 +40,12 @@ public:
     /// The same with boxes around those of the unknowns, which are in the user's order.
     TreePtr finish(const double* lower, const double* upper);
 
+    /// The same with one box for all clusters, so that no block is far.
+    TreePtr finish_without_geometry();
+
+    /// Takes other points, in the user's order, for the clusters that it has made.
+    void replace_points(const double* points);
+
     /// Replaces each node i by the unknowns i · block_size …, which have these points in the user's order.
     /// Only finish() may follow.
     void expand_nodes(Index block_size, const double* points);

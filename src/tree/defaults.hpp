@@ -18,6 +18,27 @@ inline Index separator_leaf_size(int dim) { return dim <= 2 ? 32 : 64; }
 inline constexpr double plane_allowance = 1.25, plane_slack = 1.2;
 inline constexpr Index least_for_metis = 128;
 
+/// The same for a solid body, in units of size^⅔. Small domains are too ragged to be held to that.
+inline constexpr double solid_allowance = 1.5;
+inline constexpr Index least_for_solid = 1024;
+
+/// An embedding comes from the distances to so many vertices, and is smoothed so often. Its axes count as
+/// significant from the first of these shares of the longest on: distances in a square grid make up one of
+/// 0.4. Below the second, they are rounding errors.
+inline constexpr Index landmarks = 8;
+inline constexpr int smoothing_sweeps = 2;
+inline constexpr double significant_extent = 0.5, least_extent = 0.01;
+
+/// A mesh with at least so many vertices is searched for better axes, by the edges at so many of them. Those
+/// that the user gave are kept unless that gains this much.
+inline constexpr Index least_for_frame = 2048, sampled_stars = 64;
+inline constexpr double worthwhile_frame = 1.4;
+
+/// A graph is no mesh if a large domain of m vertices needs a separator of more than so many times m^⅔. A
+/// minimum-degree ordering is then tried. Its leaves are small, since their vertices have little in common.
+inline constexpr double no_mesh_separator = 2.5;
+inline constexpr Index unrelated_leaf_size = 8;
+
 /// A vertex is a hub if its row and column have more entries than hub_over_root √n, which would swell the
 /// separators of a plane mesh, and than hub_over_mean times the mean row, so that few vertices are hubs.
 inline constexpr double hub_over_root = 4, hub_over_mean = 20;

@@ -7,7 +7,10 @@
 
 #include "tree/builder.hpp"
 #include "tree/defaults.hpp"
+#include "tree/embedding.hpp"
+#include "tree/frame.hpp"
 #include "tree/metis.hpp"
+#include "tree/minimum_degree.hpp"
 #include "tree/nodes.hpp"
 #include "tree/regroup.hpp"
 #include "tree/thinning.hpp"
@@ -15,15 +18,34 @@
 namespace h2 {
 namespace {
 
+double solid_separator(Index size) { return std::pow(static_cast<double>(size), 2.0 / 3); }
+
 /// The sizes of two subdomains and their separator, which lie in this order.
 struct Cut {
     Index left, right, separator;
-    bool is_even = false;  ///< whether both sides of its plane have equally many neighbours across it
+    bool is_even = false;  ///< whether both sides of its plane have about equally many neighbours across it
 
     /// The separator's size, with a penalty for unequal halves.
     double cost() const {
         const auto a = static_cast<double>(left + 1), b = static_cast<double>(right + 1);
         return static_cast<double>(separator) * (a + b) * (a + b) / (4 * a * b);
+    }
+};
+
+/// What a plane may cost before METIS tries too, in units of the separators of a plane mesh and of a solid
+/// one.
+struct Allowance {
+    double plane = defaults::plane_allowance, solid = defaults::solid_allowance;
+
+    bool covers(double cost, Index size) const {
+        return cost <= plane * std::sqrt(size) &&
+               (size < defaults::least_for_solid || cost <= solid * solid_separator(size));
+    }
+    /// For the subdomains of a domain whose best cut had this cost.
+    Allowance after(double cost, Index size) const {
+        const double allowed = defaults::plane_slack * cost;
+        return {std::max(defaults::plane_allowance, allowed / std::sqrt(size)),
+                std::max(solid, allowed / solid_separator(size))};
     }
 };
 
@@ -35,6 +57,7 @@ public:
         : pattern_(pattern),
           hubs_(hubs),
           dim_(dim),
+          is_stencil_(is_stencil(pattern)),
           domain_leaf_size_(
               std::max<Index>(options.leaf_size.value_or(defaults::domain_leaf_size) / node_size, 1)),
           separator_leaf_size_(
@@ -47,14 +70,21 @@ public:
           room_(new std::int32_t[pattern.n]) {}
 
     /// Returns NULL if the coordinates do not match the graph: some large domain has no thin separator.
-    TreePtr by_coordinates() {
+    /// It gets the points `given`, if the planes were to cut in others.
+    TreePtr by_coordinates(const double* given = nullptr) {
         Index end = pattern_.n;
         for (Index at = length(hubs_) - 1; at >= 0; --at) {
             if (hubs_[at_.index(at)] == 0) continue;
             --end;
             at_.swap(at, end);
         }
-        return build(end);
+        build(end, {});
+        if (mismatch_) return nullptr;
+        if (given != nullptr) {
+            builder_.replace_points(given);
+            supports_ = Supports(pattern_, hubs_, dim_, given);
+        }
+        return builder_.finish(Coordinates::given, &supports_);
     }
 
     TreePtr by_graph(const Graph& graph, Embedding& embedding) {
@@ -65,26 +95,27 @@ public:
         component_ends_ = embedding.ends;
         metis_.emplace(graph);
         thinning_.emplace(graph);
-        return build(end);
+        build(end, {.plane = embedding.is_solid ? HUGE_VAL : defaults::plane_allowance});
+        return builder_.finish(Coordinates::embedded, &supports_);
     }
+
+    /// After by_graph().
+    bool has_thin_separators() const { return has_thin_separators_; }
 
 private:
     enum Mark : std::uint8_t { below = 1, above = 2, on_cut_edge = 4 };
 
     /// The hubs lie from `end` on.
-    TreePtr build(Index end) {
+    void build(Index end, Allowance allowance) {
         builder_.make_root_a_domain();
         if (end < pattern_.n && pattern_.n > domain_leaf_size_)
-            add_sons(0, {end, 0, pattern_.n - end}, builder_.levels() + 1, defaults::plane_allowance);
+            add_sons(0, {end, 0, pattern_.n - end}, builder_.levels() + 1, allowance);
         else
-            dissect(0, builder_.levels(), defaults::plane_allowance);
-        if (mismatch_) return nullptr;
-        order_domain_leaves();
-        return builder_.finish(metis_ ? Coordinates::embedded : Coordinates::given, &supports_);
+            dissect(0, builder_.levels(), allowance);
+        if (!mismatch_) order_domain_leaves();
     }
 
-    /// A plane is good enough if it costs at most `allowance` √size.
-    void dissect(int id, int levels, double allowance) {
+    void dissect(int id, int levels, Allowance allowance) {
         const Positions range = builder_.positions(id);
         if (mismatch_) return;
         if (range.size() <= domain_leaf_size_) {
@@ -96,19 +127,23 @@ private:
             return;
         }
         Cut cut = by_plane(range, levels);
-        const double root = std::sqrt(static_cast<double>(range.size()));
         if (is_worth_thinning(cut, range.size())) cut = thinned(cut, range, levels);
         if (!metis_) {
             mismatch_ = is_too_thick(cut, range.size());
             if (mismatch_) return;
-        } else if (range.size() >= defaults::least_for_metis && cut.cost() > allowance * root) {
+        } else if (range.size() >= defaults::least_for_metis && !allowance.covers(cut.cost(), range.size())) {
             cut = improved_by_metis(cut, range, levels);
-            allowance = defaults::plane_slack * cut.cost() / root;
+            allowance = allowance.after(cut.cost(), range.size());
+            if (is_judged(range.size()) &&
+                cut.cost() > defaults::no_mesh_separator * solid_separator(range.size()))
+                has_thin_separators_ = false;
+        } else if (std::isinf(allowance.plane)) {
+            allowance = allowance.after(cut.cost(), range.size());
         }
         add_sons(id, cut, levels, allowance);
     }
 
-    void add_sons(int id, const Cut& cut, int levels, double allowance) {
+    void add_sons(int id, const Cut& cut, int levels, Allowance allowance) {
         std::optional<int> left, right;
         if (cut.left > 0) left = builder_.add_domain(id, cut.left);
         if (cut.right > 0) right = builder_.add_domain(id, cut.right);
@@ -137,7 +172,7 @@ private:
     /// The separator consists of the ends of all cut edges on one side:
     /// the side with fewer, or else the larger.
     Cut by_plane(Positions range, int levels) {
-        const Halves halves = at_.halve(range, levels, supports_.mean_reach());
+        const Halves halves = at_.halve(range, levels, metis_ ? nullptr : supports_.mean_reach());
         find_near_plane(range, halves);
         mark_cut_edges(halves.middle);
         Index left_ends = 0, right_ends = 0;
@@ -161,7 +196,8 @@ private:
                 at_.swap(*at, end);
             }
         }
-        return {middle - range.begin, end - middle, range.end - end, left_ends == right_ends};
+        return {middle - range.begin, end - middle, range.end - end,
+                std::abs(left_ends - right_ends) <= 1 + left_ends / 32};
     }
 
     /// Lists the vertices that reach the plane, as both ends of a cut edge do. The first test saves most
@@ -203,11 +239,14 @@ private:
         }
     }
 
+    bool is_judged(Index size) const {
+        return size >= std::max(defaults::least_for_mismatch, pattern_.n / defaults::smallest_judged_part);
+    }
+
     bool is_too_thick(const Cut& cut, Index size) const {
-        if (size < std::max(defaults::least_for_mismatch, pattern_.n / defaults::smallest_judged_part))
-            return false;
+        if (!is_judged(size)) return false;
         const auto vertices = static_cast<double>(size);
-        const double in_a_mesh = std::pow(vertices, dim_ <= 2 ? 0.5 : 2.0 / 3);
+        const double in_a_mesh = dim_ <= 2 ? std::sqrt(vertices) : solid_separator(size);
         const double most =
             std::min(defaults::thickest_share * vertices, defaults::thickest_factor * in_a_mesh);
         return static_cast<double>(cut.separator) > most;
@@ -216,7 +255,7 @@ private:
     bool is_worth_thinning(const Cut& cut, Index size) const {
         if (size < defaults::least_for_thinning || size < defaults::thinned_share * pattern_.n) return false;
         if (cut.separator == 0 || cut.separator > size / 2) return false;
-        return !cut.is_even || pattern_.entries() > defaults::stencil_entries * pattern_.n;
+        return !cut.is_even || !is_stencil_;
     }
 
     Cut thinned(const Cut& cut, Positions range, int levels) {
@@ -278,6 +317,7 @@ private:
     P pattern_;
     const Flags& hubs_;
     int dim_;
+    bool is_stencil_;
     Index domain_leaf_size_, separator_leaf_size_;
     Supports supports_;
     TreeBuilder builder_;
@@ -292,18 +332,41 @@ private:
     std::optional<MetisSeparators> metis_;
     std::optional<Graph> own_graph_;  ///< A + Aᵀ, if the pattern is not known to be that
     std::optional<Thinning> thinning_;
-    bool mismatch_ = false;
+    bool mismatch_ = false, has_thin_separators_ = true;
 };
+
+/// The points of a plane mesh in a frame with thinner separators, or none. A solid keeps its axes: diagonal
+/// planes would halve the work of an exact factor, but a loose one would need half as many steps again.
+template <class P>
+std::vector<double> in_better_frame(const P& pattern, const Flags& hubs, int dim, const double* points) {
+    if (dim != 2 || pattern.n < defaults::least_for_frame) return {};
+    const Frame frame =
+        thinnest_frame(sample_stars(pattern, hubs, pattern.n, dim, points, std::identity()), dim);
+    if (!(frame.gain > defaults::worthwhile_frame)) return {};
+    std::vector<double> turned;
+    reserve_large(turned, pattern.n * dim);
+    turned.assign(points, points + pattern.n * dim);
+    for (Index v = 0; v < pattern.n; ++v) frame.apply(&turned[v * dim]);
+    if (!std::ranges::all_of(turned, [](double x) { return is_finite(x); })) return {};
+    return turned;
+}
 
 /// NULL if there are points, and they do not match the graph.
 template <class P>
 TreePtr dissect(const P& pattern, int dim, const double* points, Index node_size, const Options& options) {
     const Flags hubs = find_hubs(pattern);
-    if (points != nullptr) return Dissection(pattern, hubs, dim, points, node_size, options).by_coordinates();
+    if (points != nullptr) {
+        const std::vector<double> turned = in_better_frame(pattern, hubs, dim, points);
+        if (turned.empty())
+            return Dissection(pattern, hubs, dim, points, node_size, options).by_coordinates();
+        return Dissection(pattern, hubs, dim, turned.data(), node_size, options).by_coordinates(points);
+    }
     const Graph graph(pattern, hubs);
     Embedding embedding = embed(graph, hubs);
-    return Dissection(graph.pattern(), hubs, Embedding::dim, embedding.points.data(), node_size, options)
-        .by_graph(graph, embedding);
+    Dissection dissection(graph.pattern(), hubs, Embedding::dim, embedding.points.data(), node_size, options);
+    const TreePtr tree = dissection.by_graph(graph, embedding);
+    return dissection.has_thin_separators() ? tree
+                                            : or_minimum_degree(tree, Graph(pattern, {}), node_size, options);
 }
 
 /// The leaves have room for the largest node throughout. Where nodes are smaller, a cluster may fit into one
@@ -327,7 +390,9 @@ TreePtr dissect_nodes(const Pattern<Int>& pattern, int dim, const double* points
     if (!nodes) return dissect(pattern, dim, points, 1, options);
     const double* node_points = points != nullptr ? nodes->points.data() : nullptr;
     const TreePtr tree = dissect(nodes->pattern(), dim, node_points, nodes->largest, options);
-    return tree ? with_full_leaves(expand(*tree, *nodes, points), options) : nullptr;
+    if (!tree) return nullptr;
+    const TreePtr of_unknowns = expand(*tree, *nodes, points);
+    return has_far_blocks(*tree) ? with_full_leaves(of_unknowns, options) : of_unknowns;
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The graph of a sparse matrix, and a geometry for one that has no coordinates.
+// The graph of a sparse matrix.
 #pragma once
 
 #include <algorithm>
@@ -36,6 +36,25 @@ inline bool touches_hub(const Flags& hubs, Index u, Index v) {
     return !hubs.empty() && (hubs[u] | hubs[v]) != 0;
 }
 
+/// Whether rows are short and, as far as a sample shows, no two neighbours of a vertex are neighbours too.
+template <class P>
+bool is_stencil(const P& pattern) {
+    if (pattern.entries() > defaults::stencil_entries * pattern.n) return false;
+    bool has_triangle = false;
+    std::vector<Index> row;
+    for (Index u = 0; u < pattern.n; u += (pattern.n / defaults::sampled_stars) | 1) {
+        row.clear();
+        pattern.for_row(u, [&](Index v) {
+            if (v != u) row.push_back(v);
+        });
+        std::ranges::sort(row);
+        for (const Index v : row)
+            pattern.for_row(v,
+                            [&](Index w) { has_triangle |= w != v && std::ranges::binary_search(row, w); });
+    }
+    return !has_triangle;
+}
+
 /// Undirected, with each edge once in the list of either end, and without loops.
 class Graph {
 public:
@@ -70,17 +89,5 @@ private:
     std::vector<Index> start_;
     std::vector<std::int32_t> neighbours_;
 };
-
-/// Each coordinate is half the difference of the graph distances to two vertices that are far apart, so an
-/// edge changes it by at most 1. Different components lie apart.
-struct Embedding {
-    static constexpr int dim = 3;
-    std::vector<double> points;       ///< by vertex
-    std::vector<std::int32_t> order;  ///< the vertices by component, the largest first
-    std::vector<Index> ends;          ///< where each component ends in `order`
-};
-
-/// Leaves the hubs out. Cost: 2 dim + 1 breadth-first searches.
-Embedding embed(const Graph& graph, const Flags& hubs);
 
 }  // namespace h2

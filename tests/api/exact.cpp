@@ -142,7 +142,8 @@ void many_announced_solves_take_one_step_each(void** /*state*/) {
 void a_large_definite_matrix_gets_a_loose_factor(void** /*state*/) {
     const Solid<double> a(sanitized ? 16 : 44, 1, stencil_entries<double>(6));
     Generator generator(4);
-    const Dense<double> truth = Dense<double>::random(a.csr.n, 1, generator);
+    Dense<double> truth = Dense<double>::random(a.csr.n, 3, generator);
+    for (Index i = 0; i < a.csr.n; ++i) truth(i, 1) = 0;
     const Solver solver(a.matrix(), sanitized ? options(3e-3) : Options());
     assert_at_most(largest(solver.solve(a * truth) - truth), 1e-12, "error");
     assert_true(solver.report(H2_REPORT_TOLERANCE) > 1e-3 && solver.report(H2_REPORT_ATTEMPTS) == 1);
@@ -182,6 +183,66 @@ void rigid_motions_keep_the_steps_of_an_elastic_body_few(void** /*state*/) {
         assert_at_most((a * solver->solve(b) - b).norm(), 1e-8 * b.norm(), "residual");
     assert_int_equal(with_points.report(H2_REPORT_ATTEMPTS), 1);
     assert_at_most(with_points.report(H2_REPORT_STEPS), 0.8 * without.report(H2_REPORT_STEPS), "steps");
+
+    // With the signs of some unknowns turned, not even the translations are known.
+    const auto sign = [](Index i) { return i % 7 < 3 ? -1 : 1; };
+    for (Index i = 0; i < a.csr.n; ++i)
+        for (Index p = a.csr.row_start[i]; p < a.csr.row_start[i + 1]; ++p)
+            a.csr.values[p] *= sign(i) * sign(a.csr.columns[p]);
+    const Solver turned(a.csr.matrix(nullptr, H2_GENERAL, nullptr), settings);
+    assert_at_most((a * turned.solve(b) - b).norm(), 1e-8 * b.norm(), "residual");
+    assert_at_most(without.report(H2_REPORT_STEPS), 0.8 * turned.report(H2_REPORT_STEPS), "steps");
+}
+
+/// The lines along one axis are coupled a thousand times as weakly as their points.
+void weak_couplings_stay_out_of_a_loose_factor(void** /*state*/) {
+    if (sanitized) skip();  // A smaller body is factored exactly.
+    const auto entries = [](Index i, Index j) {
+        return i == j ? 2.004 : (std::abs(i - j) == 1 ? -1 : -0.001);
+    };
+    const Solid<double> a(44, 1, entries), isotropic(44, 1, stencil_entries<double>(6));
+    Generator generator(6);
+    const Dense<double> truth = Dense<double>::random(a.csr.n, 1, generator);
+    const Solver solver(a.matrix());
+    assert_at_most(largest(solver.solve(a * truth) - truth), 1e-11, "error");
+    assert_int_equal(solver.report(H2_REPORT_ATTEMPTS), 1);
+    Factor f;
+    assert_ok(h2_solver_factor(solver, f.out()));
+    assert_int_equal(low_rank_blocks(f), 0);
+
+    assert_ok(h2_solver_update(solver, isotropic.matrix()));
+    assert_at_most(largest(solver.solve(isotropic * truth) - truth), 1e-11, "error after new values");
+}
+
+/// Each new vertex joins the ends of three random edges, so there are no small separators.
+template <class T>
+void a_network_keeps_the_promise(void** /*state*/) {
+    const Index n = sanitized ? 2500 : 4000;
+    std::vector<std::vector<Index>> neighbours(n);
+    std::vector<Index> ends{0};
+    std::mt19937_64 generator(7);
+    for (Index v = 1; v < n; ++v)
+        for (int edge = 0; edge < 3; ++edge) {
+            const Index u = ends[generator() % ends.size()];
+            if (u == v) continue;
+            neighbours[u].push_back(v);
+            neighbours[v].push_back(u);
+            ends.insert(ends.end(), {u, v});
+        }
+    for (const auto& [factorize, shift, drift] :
+         {std::tuple{&h2_cholesky, 1.0, 0.0}, {h2_ldl, -2.5, 0.0}, {h2_lu, 1.0, 0.5}}) {
+        Solid<T> a(0, 1, {});
+        for (Index i = 0; i < n; ++i, a.csr.end_row()) {
+            const auto entry = stencil_entries<T>(static_cast<double>(neighbours[i].size()) + shift, drift);
+            a.csr.add(i, entry(i, i));
+            for (const Index j : neighbours[i]) a.csr.add(j, entry(i, j));
+        }
+        const Options settings = options(1e-8);
+        assert_ok(h2_options_set_threads(settings, 3));
+        Factor f;
+        assert_ok(factorize(a.csr.matrix(nullptr, H2_GENERAL, nullptr), settings, f.out()));
+        assert_at_most(sampled_error(a, f), 1e-7, "shift ", shift, " and drift ", drift);
+    }
 }
 
 /// As when a matrix or factor was saved by a release that dissected the graph in another way.
@@ -239,6 +300,8 @@ int main() {
         cmocka_unit_test(the_solver_goes_on_to_double_precision),
         for_both_scalars(many_announced_solves_take_one_step_each),
         cmocka_unit_test(rigid_motions_keep_the_steps_of_an_elastic_body_few),
+        cmocka_unit_test(weak_couplings_stay_out_of_a_loose_factor),
+        for_both_scalars(a_network_keeps_the_promise),
         cmocka_unit_test(a_large_definite_matrix_gets_a_loose_factor),
         for_both_scalars(a_sparse_matrix_follows_the_tree_of_its_partner),
     };

@@ -101,12 +101,15 @@ void nearly_singular_matrices_are_regular(void** /*state*/) {
 
 /// Its least singular value is 2⁻¹⁰⁰, and yet each entry of the solution is well determined.
 void a_solution_that_grows_is_no_sign_of_a_null_vector(void** /*state*/) {
-    const Dense<double> a(100, 100,
-                          [](Index i, Index j) { return i == j ? 1.0 : (i == j + 1 ? -2.0 : 0.0); });
-    const Solver solver(sparse(a, nullptr, H2_GENERAL, nullptr).matrix);
-    const Dense<double> x = solver.solve(ones<double>(100));
-    assert_at_most(std::abs(x(99, 0) / 0x1p100 - 1), 1e-8, "the last unknown");
-    assert_int_equal(solver.report(H2_REPORT_NULLITY), 0);
+    for (const Index n : {70, 100, 101, 150, 400})
+        for (const Index step : {1, -1}) {
+            if (n > 101 && step < 0) continue;  // a limit that docs/pivoting.md names
+            const Dense<double> a(n, n, [=](Index i, Index j) { return i == j ? 1.0 : (i == j + step ? -2.0 : 0.0); });
+            const Solver solver(sparse(a, nullptr, H2_GENERAL, nullptr).matrix);
+            const double last = solver.solve(ones<double>(n))(step > 0 ? n - 1 : 0, 0);
+            assert_at_most(std::abs(std::ldexp(last, -static_cast<int>(n)) - 1), 1e-8, "the last of ", n);
+            assert_int_equal(solver.report(H2_REPORT_NULLITY), 0);
+        }
 }
 
 }  // namespace

@@ -19,14 +19,14 @@ Matrix<E> small_integers(Index rows, Index cols, Random& random) {
 }
 
 template <class E>
-void check_product(Index m, Index n, Index k, Start start, Random& random) {
+void check_product(Index m, Index n, Index k, Start start, Random& random, Shape shape = Shape::trapezoid) {
     const Matrix<E> x = small_integers<E>(m + 3, k, random), y = small_integers<E>(n + 1, k, random);
     const Matrix<E> c = small_integers<E>(padded_rows<E>(m), n + 1, random);
     const std::vector<E> before(c.data(), c.data() + c.size());
-    subtract_trapezoid<E>(c.block(0, 0, m, n), x.row_range(2, m), y.row_range(1, n), start);
+    subtract_trapezoid<E>(c.block(0, 0, m, n), x.row_range(2, m), y.row_range(1, n), start, shape);
 
     for (Index j = 0; j < n; ++j)
-        for (Index i = j; i < m; ++i) {
+        for (Index i = shape == Shape::trapezoid ? j : 0; i < m; ++i) {
             Complex sum = start == Start::from_c ? Complex(before[i + j * c.ld()]) : 0;
             for (Index p = 0; p < k; ++p) sum -= Complex(x(i + 2, p)) * std::conj(Complex(y(j + 1, p)));
             assert_at_most(std::abs(Complex(c(i, j)) - sum), 0, m, " x ", n, " x ", k, ": entry ", i, ", ",
@@ -47,6 +47,7 @@ void products_are_exact_on_integers(void** /*state*/) {
                 for (const Index n : {Index{1}, (m + 1) / 2, m})
                     check_product<E>(m, n, 1 + m % 5, start, random);
             check_product<E>(500, 270, most_trapezoid_columns<E>, start, random);
+            check_product<E>(37, 50, 9, start, random, Shape::rectangle);
         }
     }
     trapezoid_kernels() = best_trapezoid_kernels();

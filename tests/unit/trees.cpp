@@ -6,6 +6,8 @@
 
 #include "tree/builder.hpp"
 #include "tree/dissection.hpp"
+#include "tree/embedding.hpp"
+#include "tree/minimum_degree.hpp"
 #include "tree/partition.hpp"
 
 #include "tests/support/check.hpp"
@@ -227,6 +229,79 @@ void grids_are_cut_by_their_middle_planes(void** /*state*/) {
         }
 }
 
+void a_five_point_stencil_is_cut_along_diagonals(void** /*state*/) {
+    constexpr Index side = 63;
+    for (const double stretch : {1.0, 7.0, 1e-200}) {
+        Mesh mesh = Mesh::grid(side, 2);
+        for (Index v = 0; v < side * side; ++v) {
+            mesh.x[2 * v] *= stretch;
+            mesh.rows[v].clear();
+            if (v % side > 0) mesh.rows[v].push_back(v - 1);
+            if (v >= side) mesh.rows[v].push_back(v - side);
+        }
+        // After both diagonals, each quarter is a triangle. A square one would need 31 for its separator.
+        const TreePtr tree = mesh.checked_tree(true);
+        assert_true(tree->has_points);
+        assert_int_equal(separator_size(tree->root()), side);
+        assert_in_range(separator_size(tree->root().part(0).part(0)), 1, side / 4 + 1);
+    }
+}
+
+/// Along each axis of a box, the true coordinate is an affine function of the embedding, up to a few per
+/// cent.
+void an_embedding_recovers_the_shape_of_a_mesh(void** /*state*/) {
+    const Mesh mesh = Mesh::grid(16, 3);
+    std::vector<Index> start{0}, columns;
+    for (const std::vector<Index>& row : mesh.rows) {
+        columns.insert(columns.end(), row.begin(), row.end());
+        start.push_back(length(columns));
+    }
+    const Index n = length(mesh.rows);
+    const Embedding e = embed(Graph(Pattern<Index>{n, start.data(), columns.data(), 0}, {}), {});
+    assert_true(e.is_solid);
+
+    std::vector<std::vector<double>> orthonormal;
+    const auto rest_of = [&](const std::function<double(Index)>& entry) {
+        std::vector<double> x(n);
+        for (Index i = 0; i < n; ++i) x[i] = entry(i);
+        for (const std::vector<double>& q : orthonormal) {
+            const double share = std::inner_product(q.begin(), q.end(), x.begin(), 0.0);
+            for (Index i = 0; i < n; ++i) x[i] -= share * q[i];
+        }
+        return x;
+    };
+    const auto size_of = [](const std::vector<double>& x) {
+        return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
+    };
+    for (Index d = -1; d < 3; ++d) {
+        std::vector<double> q = rest_of([&](Index i) { return d < 0 ? 1 : e.points[3 * i + d]; });
+        const double size = size_of(q);
+        for (double& entry : q) entry /= size;
+        orthonormal.push_back(q);
+    }
+    for (Index d = 0; d < 3; ++d)
+        assert_at_most(size_of(rest_of([&](Index i) { return mesh.x[3 * i + d]; })) / std::sqrt(n),
+                       0.05 * 1.5, "misfit along axis ", d);
+}
+
+/// Each new vertex joins the ends of three random edges, so that a few gather many.
+void a_network_gets_a_minimum_degree_tree(void** /*state*/) {
+#ifndef H2_HAS_AMD
+    skip();
+#endif
+    constexpr Index n = 6000;
+    Mesh mesh{std::vector<std::vector<Index>>(n), 1, std::vector<double>(n)};
+    std::mt19937_64 generator(3);
+    std::vector<Index> ends{0};
+    for (Index v = 1; v < n; ++v)
+        for (int edge = 0; edge < 3; ++edge) {
+            mesh.rows[v].push_back(ends[generator() % ends.size()]);
+            ends.insert(ends.end(), {v, mesh.rows[v].back()});
+        }
+    for (const Index leaf_size : {1, 16}) assert_false(has_far_blocks(*mesh.checked_tree(false, leaf_size)));
+    assert_true(has_far_blocks(*Mesh::grid(14, 3).checked_tree(false)));
+}
+
 void neighbours_are_near_and_touch_separators_last(void** /*state*/) {
     const Mesh mesh = Mesh::grid(50, 2);
     for (const bool with_points : {true, false}) {
@@ -334,6 +409,9 @@ int main() {
         cmocka_unit_test(separators_are_faces_of_the_mesh_and_nodes_stay_together),
         cmocka_unit_test(a_given_block_size_holds_for_any_pattern),
         cmocka_unit_test(grids_are_cut_by_their_middle_planes),
+        cmocka_unit_test(a_five_point_stencil_is_cut_along_diagonals),
+        cmocka_unit_test(an_embedding_recovers_the_shape_of_a_mesh),
+        cmocka_unit_test(a_network_gets_a_minimum_degree_tree),
         cmocka_unit_test(neighbours_are_near_and_touch_separators_last),
         cmocka_unit_test(wrong_or_missing_coordinates_still_give_thin_separators),
         cmocka_unit_test(dense_rows_and_columns_come_last),

@@ -1,13 +1,14 @@
-#include "frontal/fronts.hpp"
+#include "tree/fronts.hpp"
 
 #include <algorithm>
+#include <utility>
 
-namespace h2::frontal {
+namespace h2 {
 namespace {
 
-class Analysis {
+class FrontFinder {
 public:
-    Analysis(const ClusterTree& tree, std::span<const Rows> patterns, double most_operations)
+    FrontFinder(const ClusterTree& tree, std::span<const SortedRows> patterns, double most_operations)
         : patterns_(patterns), operations_left_(most_operations), seen_in_(tree.size(), -1) {}
 
     std::optional<Front> front_of(const Cluster& domain) {
@@ -24,6 +25,7 @@ public:
         for (const Front& son : front.sons)
             if (!son.border.empty() && son.border.front() < front.first) return std::nullopt;
         find_border(front);
+        adopt_grandsons(front);
 
         const auto p = static_cast<double>(front.pivots()), b = static_cast<double>(length(front.border));
         const double operations = p * (p * p / 3 + p * b + b * b);
@@ -34,6 +36,22 @@ public:
     }
 
 private:
+    /// A son without pivots would only pass on the updates of its own sons. That is not worth a large array.
+    static void adopt_grandsons(Front& front) {
+        constexpr double operations_per_addition = 200;
+        const auto only_passes_on = [](const Front& son) {
+            const auto b = static_cast<double>(length(son.border));
+            return son.pivots() == 0 && operations_per_addition * b * b > son.operations;
+        };
+        if (std::ranges::none_of(front.sons, only_passes_on)) return;
+        for (Front& son : std::exchange(front.sons, {})) {
+            if (only_passes_on(son))
+                std::ranges::move(son.sons, std::back_inserter(front.sons));
+            else
+                front.sons.push_back(std::move(son));
+        }
+    }
+
     /// The sons' borders and the columns of the pivots, beyond the domain.
     void find_border(Front& front) {
         const Index end = front.domain->end();
@@ -55,7 +73,7 @@ private:
             merge_from(before);
         }
         const Index inherited = length(found_);
-        for (const Rows& pattern : patterns_)
+        for (const SortedRows& pattern : patterns_)
             for (Index j = front.first; j < end; ++j)
                 for (Index p = pattern.first(j + 1) - 1; p >= pattern.first(j) && pattern.columns[p] >= end;
                      --p)
@@ -64,7 +82,7 @@ private:
         merge_from(inherited);
     }
 
-    std::span<const Rows> patterns_;
+    std::span<const SortedRows> patterns_;
     double operations_left_;
     std::vector<std::int32_t> seen_in_;  ///< by position, the last domain in whose border it was found
     std::vector<std::int32_t> found_;
@@ -72,10 +90,10 @@ private:
 
 }  // namespace
 
-std::optional<Front> analyse(const ClusterTree& tree, std::span<const Rows> patterns,
-                             double most_operations) {
+std::optional<Front> find_fronts(const ClusterTree& tree, std::span<const SortedRows> patterns,
+                                 double most_operations) {
     if (!tree.root().domain || tree.size() == 0) return std::nullopt;
-    return Analysis(tree, patterns, most_operations).front_of(tree.root());
+    return FrontFinder(tree, patterns, most_operations).front_of(tree.root());
 }
 
-}  // namespace h2::frontal
+}  // namespace h2
