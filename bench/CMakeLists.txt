@@ -5,6 +5,7 @@ add_library(h2bench_problems STATIC
   problems/bem2d.cpp
   problems/catalog.cpp
   problems/csv.cpp
+  problems/elasticity.cpp
   problems/kernels.cpp
   problems/obj.cpp
   problems/problem.cpp

@@ -34,7 +34,8 @@ Handle<h2_options_t> make_options(const Settings& settings) {
     if (settings.leaf_size) check(h2_options_set_leaf_size(options.get(), *settings.leaf_size));
     check(h2_options_set_threads(options.get(), settings.threads));
     check(h2_options_set_concurrent_callbacks(options.get(), 1));
-    check(h2_options_set_schedule(options.get(), settings.eager ? H2_EAGER : H2_ACCUMULATED));
+    if (settings.eager || settings.layered)
+        check(h2_options_set_schedule(options.get(), settings.eager ? H2_EAGER : H2_LAYERED));
     check(h2_options_set_error_control(options.get(), settings.eager ? H2_BLOCK_RELATIVE : H2_NORMWISE));
     check(h2_options_set_profiling(options.get(), settings.profiling));
     return options;

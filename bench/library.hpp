@@ -21,6 +21,7 @@ struct Settings {
     bool built_in = true;                // whether a built-in kernel stands in for the entry callback
     std::optional<Operation> operation;  // Default: Cholesky for a Hermitian problem, and otherwise LU.
     bool eager = false;                  // the paper's schedule and its block-relative error control
+    bool layered = false;
     bool profiling = false;
 };
 

@@ -41,6 +41,8 @@ bool set_flag(Request& r, std::string_view name) {
         r.settings.coordinates = false;
     else if (name == "--callback")
         r.settings.built_in = false;
+    else if (name == "--layered")
+        r.settings.layered = true;
     else if (name == "--cholesky")
         r.settings.operation = Operation::cholesky;
     else if (name == "--lu")

@@ -1,4 +1,5 @@
 // Factorizations, and what can be done with them and vectors.
+#include "algebra/by_layers.hpp"
 #include "algebra/factorize.hpp"
 #include "algebra/with_vectors.hpp"
 #include "capi/factor_handle.hpp"
@@ -56,27 +57,29 @@ void logdet(const h2_factor_t* handle, double* log_abs, double* sign) {
     if (sign != nullptr) *reinterpret_cast<T*>(sign) = determinant.sign;
 }
 
+template <class Driver>
+h2_status_t factorize(const char* call, const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out,
+                      const Driver& driver) {
+    return create(call, out, [&] {
+        return open(a, "a").visit([&](const auto& matrix) {
+            return Typed<FactorPtr>(with_rows_to_blame(matrix, or_default(options), driver));
+        });
+    });
+}
+
 }  // namespace
 
 h2_status_t h2_cholesky(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out) {
-    return create(__func__, out, [&] {
-        return open(a, "a").visit(
-            [&](const auto& matrix) { return Typed<FactorPtr>(cholesky(matrix, or_default(options))); });
-    });
+    return factorize(__func__, a, options, out,
+                     [](const auto& m, const Options& o) { return cholesky(m, o); });
 }
 
 h2_status_t h2_lu(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out) {
-    return create(__func__, out, [&] {
-        return open(a, "a").visit(
-            [&](const auto& matrix) { return Typed<FactorPtr>(lu(matrix, or_default(options))); });
-    });
+    return factorize(__func__, a, options, out, [](const auto& m, const Options& o) { return lu(m, o); });
 }
 
 h2_status_t h2_ldl(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out) {
-    return create(__func__, out, [&] {
-        return open(a, "a").visit(
-            [&](const auto& matrix) { return Typed<FactorPtr>(ldl(matrix, or_default(options))); });
-    });
+    return factorize(__func__, a, options, out, [](const auto& m, const Options& o) { return ldl(m, o); });
 }
 
 void h2_factor_destroy(h2_factor_t* f) { delete f; }
@@ -150,6 +153,12 @@ h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar) {
 h2_status_t h2_factor_method(const h2_factor_t* f, int32_t* method) {
     return query(__func__, f, method, "method",
                  [](const auto& factor) { return static_cast<int32_t>(factor->method()); });
+}
+
+h2_status_t h2_factor_is_triangular(const h2_factor_t* f, int32_t* triangular) {
+    return query(__func__, f, triangular, "triangular", []<class T>(const FactorPtr<T>& factor) {
+        return dynamic_cast<const TriangularFactor<T>*>(factor.get()) != nullptr ? 1 : 0;
+    });
 }
 
 h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry) {

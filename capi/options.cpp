@@ -69,8 +69,9 @@ h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base) {
 
 h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedule) {
     return guarded(__func__, [&] {
-        open(options, "options").schedule =
-            static_cast<Schedule>(constant(schedule, H2_EAGER, "schedule", "H2_ACCUMULATED or H2_EAGER"));
+        open(options, "options").schedule = static_cast<Schedule>(
+            constant(schedule, H2_FASTEST, "schedule", "H2_ACCUMULATED, H2_EAGER, H2_LAYERED or H2_FASTEST"));
+        options->value.is_schedule_chosen = true;
     });
 }
 
@@ -100,6 +101,13 @@ h2_status_t h2_last_profile(double* work, double* critical_path) {
     return guarded(__func__, [&] {
         if (work != nullptr) *work = Team::last_profile().work;
         if (critical_path != nullptr) *critical_path = Team::last_profile().span;
+    });
+}
+
+h2_status_t h2_last_simulated_time(double* seconds) {
+    return guarded(__func__, [&] {
+        require(seconds != nullptr, "seconds is NULL");
+        *seconds = Team::last_profile().simulated;
     });
 }
 

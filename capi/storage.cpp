@@ -68,7 +68,7 @@ h2_status_t h2_matrix_load(const char* path, h2_matrix_t** out) {
 h2_status_t h2_factor_save(const h2_factor_t* f, const char* path) {
     return guarded(__func__, [&] {
         save(open(f, "f"), Content::factor, path,
-             [](Writer& out, const auto& factor) { write_factor(out, factor->triangular()); });
+             [](Writer& out, const auto& factor) { write_factor(out, *factor); });
     });
 }
 

@@ -63,7 +63,7 @@ enum { H2_LOWER = 0, H2_UPPER = 1 };
 /* `side` on which a factor stands. */
 enum { H2_LEFT = 0, H2_RIGHT = 1 };
 /* `schedule`. */
-enum { H2_ACCUMULATED = 0, H2_EAGER = 1 };
+enum { H2_ACCUMULATED = 0, H2_EAGER = 1, H2_LAYERED = 2, H2_FASTEST = 3 };
 /* `control` of the error. */
 enum { H2_NORMWISE = 0, H2_BLOCK_RELATIVE = 1 };
 /* `checking` of a matrix from entries. */
@@ -125,7 +125,11 @@ H2_API h2_status_t h2_options_set_threads(h2_options_t* options, int32_t threads
 /* 0, the default, or 1: the first row, column and row start, in arguments, callbacks and messages. */
 H2_API h2_status_t h2_options_set_index_base(h2_options_t* options, int32_t base);
 /* The order of work in products, substitutions, factorizations and inverses. H2_ACCUMULATED, the default, is
- * the fast one. H2_EAGER is Börm and Reimer's algorithm as published, and serves as a reference. */
+ * the fast one. H2_EAGER is Börm and Reimer's algorithm as published, and serves as a reference.
+ * H2_LAYERED factors a matrix that is not sparse with more work, which many threads can share. The parts of
+ * its factor are not triangular, and calls that need their blocks or the inverse refuse it. A matrix whose
+ * pivots must be replaced, and all other calls, get H2_ACCUMULATED. H2_FASTEST is H2_LAYERED where that is
+ * faster with the threads at hand. It is the default of a solver. */
 H2_API h2_status_t h2_options_set_schedule(h2_options_t* options, int32_t schedule);
 /* H2_NORMWISE, the default, or H2_BLOCK_RELATIVE: each low-rank block keeps the tolerance relative to its own
  * norm, down to the rounding error of the largest blocks.
@@ -142,6 +146,9 @@ H2_API h2_status_t h2_options_set_profiling(h2_options_t* options, int32_t on);
  * chain of tasks that wait for each other. Their ratio bounds what threads can gain.
  * Either result may be NULL. */
 H2_API h2_status_t h2_last_profile(double* work, double* critical_path);
+/* Of the same call: the seconds that its timed tasks would take if each of its threads had a core. The
+ * simulation knows nothing of memory traffic. */
+H2_API h2_status_t h2_last_simulated_time(double* seconds);
 H2_API void h2_options_destroy(h2_options_t* options);
 
 /* ---- Cluster trees ---- */
@@ -402,7 +409,7 @@ enum {
 };
 H2_API h2_status_t h2_solver_report(h2_solver_t* s, int32_t item, double* value);
 /* A new handle, which you must destroy, for the solver's present factor. That is a preconditioner, and need
- * not keep the promise of its tolerance. */
+ * not keep the promise of its tolerance. It need not be triangular unless the options set a schedule. */
 H2_API h2_status_t h2_solver_factor(const h2_solver_t* s, h2_factor_t** out);
 H2_API void h2_solver_destroy(h2_solver_t* s);
 
@@ -419,8 +426,8 @@ H2_API h2_status_t h2_cholesky(const h2_matrix_t* a, const h2_options_t* options
  * to working precision. H2_ERR_NO_CONVERGENCE says that no pivots were found that keep the tolerance. */
 H2_API h2_status_t h2_lu(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
 /* LOWER = L and UPPER = D Lᴴ for a Hermitian A, or D Lᵀ for a complex symmetric one, definite or not. D has
- * blocks of order 1 and 2. It judges symmetry as h2_cholesky does, pivots and fails as h2_lu does, and always
- * takes the schedule H2_ACCUMULATED. A sparse A with weak diagonal entries gets a tree of its own. */
+ * blocks of order 1 and 2. It judges symmetry as h2_cholesky does, pivots and fails as h2_lu does, and takes
+ * H2_ACCUMULATED for H2_EAGER. A sparse A with weak diagonal entries gets a tree of its own. */
 H2_API h2_status_t h2_ldl(const h2_matrix_t* a, const h2_options_t* options, h2_factor_t** out);
 H2_API void h2_factor_destroy(h2_factor_t* f);
 
@@ -472,6 +479,8 @@ H2_API h2_status_t h2_factor_tree(const h2_factor_t* f, h2_tree_t** out);
 H2_API h2_status_t h2_factor_scalar(const h2_factor_t* f, int32_t* scalar);
 /* An H2_METHOD_ constant. */
 H2_API h2_status_t h2_factor_method(const h2_factor_t* f, int32_t* method);
+/* 0 if it has the schedule H2_LAYERED, and otherwise 1. */
+H2_API h2_status_t h2_factor_is_triangular(const h2_factor_t* f, int32_t* triangular);
 /* H2_GENERAL for LU, H2_HERMITIAN for a complex L Lᴴ or L D Lᴴ, and otherwise H2_SYMMETRIC. */
 H2_API h2_status_t h2_factor_symmetry(const h2_factor_t* f, int32_t* symmetry);
 /* The memory that F holds, with its bookkeeping. */

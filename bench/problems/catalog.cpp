@@ -16,9 +16,9 @@ Problem from_file(const std::string& path, Index n, double wavelengths) {
                       : name.ends_with(".csv") ? places
                                                : nullptr;
     if (read == nullptr)
-        throw std::invalid_argument(
-            "unknown problem '" + path +
-            "'; give fem2d, fem3d, convection, bem2d, circle, sphere, cloud, or a .mtx, .obj or .csv file");
+        throw std::invalid_argument("unknown problem '" + path +
+                                    "'; give fem2d, fem3d, elasticity, convection, bem2d, circle, sphere, "
+                                    "cloud, or a .mtx, .obj or .csv file");
     if (n != 0) throw std::invalid_argument("a file sets its own size; leave the size out");
     return wavelengths > 0 && read == mesh ? scattering(path, wavelengths) : read(path);
 }
@@ -28,6 +28,7 @@ Problem by_name(const std::string& name, Index n, double wavelengths) {
     if (name == "fem2d") return fem2d(side);
     if (name == "convection") return convection(side);
     if (name == "fem3d") return fem3d(n == 0 ? 31 : std::llround(std::cbrt(n)));
+    if (name == "elasticity") return elasticity(std::max(2LL, std::llround(std::cbrt(size / 3))));
     if (name == "bem2d") return bem2d(size);
     if (name == "circle") return circle(size);
     if (name == "sphere") return sphere(size);

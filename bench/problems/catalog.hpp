@@ -13,6 +13,10 @@ Problem fem2d(Index side);
 /// The 7-point stencil on side³ inner nodes of the unit cube.
 Problem fem3d(Index side);
 
+/// Trilinear elements for an elastic cube with Poisson's ratio 0.3 that is held at one face. Each of the
+/// side³ other nodes has three consecutive unknowns.
+Problem elasticity(Index side);
+
 /// −10⁻⁵ Δu + w · ∇u by upwind differences on the nodes of fem2d, times h². The wind w = (2y (1 − x²),
 /// −2x (1 − y²)), with x and y from −1 to 1 across the square, runs in closed curves. At 10⁶ unknowns the
 /// mesh Péclet number is up to 100.

@@ -16,7 +16,7 @@ module h2arith
     integer(c_int32_t), parameter :: H2_NO_TRANSPOSE = 0, H2_TRANSPOSE = 1, H2_ADJOINT = 2
     integer(c_int32_t), parameter :: H2_LOWER = 0, H2_UPPER = 1
     integer(c_int32_t), parameter :: H2_LEFT = 0, H2_RIGHT = 1
-    integer(c_int32_t), parameter :: H2_ACCUMULATED = 0, H2_EAGER = 1
+    integer(c_int32_t), parameter :: H2_ACCUMULATED = 0, H2_EAGER = 1, H2_LAYERED = 2, H2_FASTEST = 3
     integer(c_int32_t), parameter :: H2_NORMWISE = 0, H2_BLOCK_RELATIVE = 1
     integer(c_int32_t), parameter :: H2_CHECK_LESS = 0, H2_CHECK_USUAL = 1, H2_CHECK_ALL = 2
     integer(c_int32_t), parameter :: H2_KERNEL_EXPONENTIAL = 0, H2_KERNEL_MATERN32 = 1, &
@@ -164,6 +164,10 @@ module h2arith
         integer(c_int32_t) function h2_last_profile(work, critical_path) bind(c)
             import
             real(c_double), intent(out) :: work, critical_path
+        end function
+        integer(c_int32_t) function h2_last_simulated_time(seconds) bind(c)
+            import
+            real(c_double), intent(out) :: seconds
         end function
         subroutine h2_options_destroy(options) bind(c)
             import
@@ -640,6 +644,11 @@ module h2arith
             import
             type(c_ptr), value :: f
             integer(c_int32_t), intent(out) :: scalar
+        end function
+        integer(c_int32_t) function h2_factor_is_triangular(f, triangular) bind(c)
+            import
+            type(c_ptr), value :: f
+            integer(c_int32_t), intent(out) :: triangular
         end function
         integer(c_int32_t) function h2_factor_method(f, method) bind(c)
             import

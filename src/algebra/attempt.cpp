@@ -1,6 +1,7 @@
 #include "algebra/attempt.hpp"
 
 #include "accumulated/factorize.hpp"
+#include "algebra/by_layers.hpp"
 #include "algebra/heuristics.hpp"
 #include "eager/eager.hpp"
 #include "frontal/multifrontal.hpp"
@@ -87,6 +88,8 @@ Eliminated<T> eliminate(const Prepared<T>& s, const Rule& rule, const Options& o
 
 template <class T>
 Attempt<T> attempt(const Prepared<T>& s, const Rule& rule, const Options& options) {
+    if (wants_layers(*s.matrix, options))
+        if (std::optional<Attempt<T>> result = attempt_by_layers(s, rule, options)) return std::move(*result);
     return to_factor(s, eliminate(s, rule, options), options);
 }
 

@@ -8,7 +8,7 @@ namespace h2 {
 
 template <class T>
 struct Attempt {
-    std::unique_ptr<TriangularFactor<T>> factor;
+    std::unique_ptr<ScaledFactor<T>> factor;
     PivotRange pivots;
     Index negative_eigenvalues = 0;  ///< of LOWER · UPPER, if that is Hermitian
 };

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "algebra/by_layers.hpp"
 #include "algebra/divide.hpp"
 #include "algebra/factorize.hpp"
 #include "algebra/inner.hpp"
@@ -123,7 +124,7 @@ template <class T>
 H2Matrix<T> inverse(const AnyMatrix<T>& a, const Options& options) {
     H2Matrix<T> x = options.schedule == Schedule::eager
                         ? by_elimination(a, options)
-                        : from_factors(*factorize(a, options), a.hermitian(), options);
+                        : from_factors(*factorize(a, with_triangles(options)), a.hermitian(), options);
     if (!is_finite(norm_from_above(x))) fail(Status::not_finite, "the inverse overflows; scale a up");
     return x;
 }

@@ -23,7 +23,7 @@ Method method_for(const AnyMatrix<T>& a, const Scaling& scales, double tolerance
 /// If the iteration z ← z − F⁻¹ S z converges, no matrix between F and S is singular, so they have one
 /// inertia.
 template <class T>
-bool has_true_inertia(const Prepared<T>& s, const TriangularFactor<T>& f) {
+bool has_true_inertia(const Prepared<T>& s, const ScaledFactor<T>& f) {
     constexpr int steps_to_settle = 3;
     const LinearMap<T> step = f.scaled_inverse() * s.scaled();
     Random random;

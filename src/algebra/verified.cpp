@@ -9,27 +9,28 @@ namespace {
 
 /// About the largest norm of a column of L times that of a row of G, from a product with random signs.
 template <class T>
-double size_of_triangles(const Triangles<T>& m) {
+double size_of_triangles(const ScaledFactor<T>& m) {
     const auto largest = [&](Part part) {
         Random random;
         const Vectors<T> x = Vectors<T>::unset(m.tree().size(), 1);
         std::generate_n(x.data(), x.rows(), [&] { return random.uniform() < 0.5 ? -1 : 1; });
-        m.multiply(part, x, part == Part::lower);
+        m.multiply_scaled(part, x, part == Part::lower);
         return max_abs<T>(x);
     };
-    return m.method == Method::lu ? largest(Part::lower) * largest(Part::upper) : abs2(largest(Part::lower));
+    return m.method() == Method::lu ? largest(Part::lower) * largest(Part::upper)
+                                    : abs2(largest(Part::lower));
 }
 
 /// That size over ‖S‖₂, which is at least 1, and not estimated if that bound will do.
 template <class T>
-double growth(const Prepared<T>& s, const Triangles<T>& m) {
+double growth(const Prepared<T>& s, const ScaledFactor<T>& m) {
     const double size = size_of_triangles(m);
     return size <= heuristic::harmless_growth ? size : size / std::max(1.0, estimate_norm(s.scaled(), 1));
 }
 
 /// ‖A − LOWER · UPPER‖₂ / ‖A‖₂, the larger of its values for A and for S.
 template <class T>
-double backward_error(const Prepared<T>& s, const TriangularFactor<T>& f) {
+double backward_error(const Prepared<T>& s, const ScaledFactor<T>& f) {
     const auto relative = [](const LinearMap<T>& error, const LinearMap<T>& exact) {
         const double size = estimate_norm(error, heuristic::norm_steps);
         return size == 0 ? 0 : size / estimate_norm(exact, heuristic::norm_steps);
@@ -76,7 +77,7 @@ Verdict<T> verified(Prepared<T>& s, Remedy remedy, Tightening& thresholds, const
         const Pivot weakest = result.pivots.least;
         const bool replaced = result.factor->replaced_pivots() > 0;
 
-        grown = growth(s, result.factor->contents().triangles);
+        grown = growth(s, *result.factor);
         const bool is_safe = grown <= heuristic::harmless_growth && weakest.value > heuristic::safe_pivot;
         error = is_safe ? 0 : backward_error(s, *result.factor);
         if (!(error <= allowed)) continue;

@@ -5,10 +5,15 @@
 namespace h2 {
 namespace {
 
-/// Brothers share their father's Ê, so a basis changes its ranks under a lock. Bases share a few locks.
-std::mutex& lock_of(const void* basis) {
-    static constinit std::array<std::mutex, 61> locks;
-    return locks[reinterpret_cast<std::uintptr_t>(basis) % locks.size()];
+/// The lock of the Ê of a cluster's sons. All families of all bases share a table of them.
+std::mutex& family_lock(const void* basis, const Cluster* father) {
+    struct alignas(64) Lock {
+        std::mutex mutex;
+    };
+    static constinit std::array<Lock, 509> locks;
+    const std::uintptr_t family =
+        reinterpret_cast<std::uintptr_t>(basis) + (father != nullptr ? father->id : 0);
+    return locks[family % locks.size()].mutex;
 }
 
 /// Makes room in the father's Ê for columns of V_t in which it has no part.
@@ -27,7 +32,12 @@ void pad_father(ClusterBasis<T>& v, const Cluster& t, Index added) {
 template <class T>
 void widen(ClusterBasis<T>& v, const Cluster& t, Matrix<T> wider) {
     if (wider.cols() <= v.rank(t)) return;
-    const std::lock_guard lock(lock_of(&v));
+    // It reads the ranks of t's brothers, and replaces the Ê of its father, whose rank its uncles read.
+    std::mutex& own = family_lock(&v, t.father);
+    std::mutex& above = t.father != nullptr ? family_lock(&v, t.father->father) : own;
+    const std::lock_guard first(*std::min(&own, &above));
+    std::unique_lock second(*std::max(&own, &above), std::defer_lock);
+    if (&own != &above) second.lock();
     pad_father(v, t, wider.cols() - v.rank(t));
     v.storage(t) = std::move(wider);
 }

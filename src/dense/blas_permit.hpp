@@ -14,6 +14,9 @@ public:
     ~BlasPermit();
     BlasPermit(const BlasPermit&) = delete;
     BlasPermit& operator=(const BlasPermit&) = delete;
+
+private:
+    int seat_;
 };
 
 }  // namespace h2::lapack

@@ -16,6 +16,14 @@ class StoredStream {
 public:
     explicit StoredStream(bool backwards) : ahead_(backwards ? -distance : distance) {}
 
+    /// For matrices that lie apart: while it reads the first, it is to prefetch the second.
+    void aim(const Stored<T>& present, const Stored<T>& next) {
+        const bool is_small = present.rows() * present.cols() <= distance;
+        ahead_ = is_small ? reinterpret_cast<std::intptr_t>(next.data()) -
+                                reinterpret_cast<std::intptr_t>(present.data())
+                          : distance;
+    }
+
     ConstView<T> open(const Stored<T>& a) { return a.open(buffer_, ahead_); }
 
     /// Keeps pace with data between the matrices, which the caller reads itself.

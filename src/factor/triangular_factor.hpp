@@ -2,7 +2,7 @@
 #pragma once
 
 #include "factor/correction.hpp"
-#include "factor/factor.hpp"
+#include "factor/scaled_factor.hpp"
 #include "matrix/outline.hpp"
 #include "matrix/scaling.hpp"
 
@@ -11,7 +11,7 @@ namespace h2 {
 /// With the scaled matrix S = D_r P A D_c ≈ L G̃, it has LOWER = Pᵀ D_r⁻¹ L and UPPER = G̃ D_c⁻¹.
 /// G̃ is the upper part of the triangles, with the correction for replaced pivots.
 template <class T>
-class TriangularFactor final : public Factor<T> {
+class TriangularFactor final : public ScaledFactor<T> {
 public:
     struct Contents {
         Partition partition;
@@ -37,16 +37,18 @@ public:
     const TriangularFactor& triangular() const override { return *this; }
 
     const Contents& contents() const { return f_; }
-    void set_negative_eigenvalues(Index count) { f_.negative_eigenvalues = count; }
+    void set_negative_eigenvalues(Index count) override { f_.negative_eigenvalues = count; }
 
     /// D_r or D_c.
     const std::vector<double>& scale(Part part) const {
         return part == Part::upper && method() == Method::lu ? f_.scales.cols : f_.scales.rows;
     }
-    /// X = P X, or X = Pᵀ X.
-    void permute(View<T> x, bool transposed) const;
-    /// (L G̃)⁻¹, the approximate inverse of S. The factor must outlive it.
-    LinearMap<T> scaled_inverse() const;
+    void permute(View<T> x, bool transposed) const override;
+    void multiply_scaled(Part part, View<T> x, bool adjoint) const override {
+        f_.triangles.multiply(part, x, adjoint);
+    }
+    /// (L G̃)⁻¹.
+    LinearMap<T> scaled_inverse() const override;
 
     /// The blocks of a part's triangle that are not zero.
     std::vector<BlockOutline> outline(Part part) const;

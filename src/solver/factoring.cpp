@@ -1,5 +1,6 @@
 #include "solver/factoring.hpp"
 
+#include "algebra/by_layers.hpp"
 #include "algebra/skew.hpp"
 #include "matrix/reorder.hpp"
 #include "solver/heuristics.hpp"
@@ -126,7 +127,8 @@ bool serves(Method earlier, Method needed) {
 }  // namespace
 
 template <class T>
-Factoring<T>::Factoring(const AnyMatrix<T>& a, const Options& options) : a_(&a), options_(options) {
+Factoring<T>::Factoring(const AnyMatrix<T>& a, const Options& options)
+    : a_(&a), options_(with_fastest_schedule(options)) {
     require_square(a.partition());
     start(cheapest_state());
 }

@@ -33,6 +33,9 @@ inline constexpr Index merged_cluster = 1024;
 /// Rows of an exact product of sparse matrices.
 inline constexpr Index sparse_product_rows = 1024;
 
+/// Tasks of a graph whose prerequisites are listed together.
+inline constexpr Index graph_tasks = 256;
+
 // ---- Solves and iterations ----
 
 /// Entries of the vectors that belong to one subdomain of a triangular solve.

@@ -7,7 +7,7 @@
 
 namespace h2 {
 
-enum class Schedule { accumulated, eager };
+enum class Schedule { accumulated, eager, layered, fastest };
 enum class ErrorControl { normwise, block_relative };
 
 using ProgressCallback = std::int32_t (*)(void* user, const char* phase, double fraction);
@@ -24,6 +24,7 @@ struct Options {
     int threads = 0;                   ///< at most; 0 for all
     Index index_base = 0;
     Schedule schedule = Schedule::accumulated;
+    bool is_schedule_chosen = false;  ///< by the user; otherwise the solver takes the fastest
     ErrorControl error_control = ErrorControl::normwise;
     ProgressCallback progress = nullptr;
     void* progress_user = nullptr;

@@ -27,12 +27,11 @@ double thread_seconds() {
 constinit thread_local Team::Strand* Team::current = nullptr;
 
 void Team::Strand::resume() {
-    if (team->measured_) resumed_at = thread_seconds();
+    if (team->trace_) resumed_at = thread_seconds();
 }
 
 void Team::Strand::pause() {
-    const double seconds = team->measured_ ? thread_seconds() - resumed_at : 0;
-    profile = {profile.work + seconds, profile.span + seconds};
+    if (team->trace_) moment = team->trace_->after(moment, thread_seconds() - resumed_at);
 }
 
 std::exception_ptr Team::Strand::run(Task task, const void* closure, Index i) noexcept {
@@ -53,7 +52,7 @@ Team::Team() : outer_(std::exchange(current, &root_)) {}
 
 Team::~Team() {
     root_.pause();
-    if (measured_) finished_profile = root_.profile;
+    if (trace_) finished_profile = trace_->profile(std::max(size_, 1));
     current = outer_;
 }
 
@@ -61,8 +60,8 @@ void Team::choose(int limit, bool measure) {
     Team& team = *current->team;
     team.limit_ = limit;
     team.size_ = 0;
-    if (!measure || team.measured_) return;
-    team.measured_ = true;
+    if (!measure || team.trace_) return;
+    team.trace_.emplace();
     team.root_.resume();
 }
 
@@ -83,90 +82,98 @@ int Team::size() {
     return size;
 }
 
-bool Team::measured() { return current != nullptr && current->team->measured_; }
-
 bool Team::on_calling_thread() { return current == nullptr || working_for != current->team; }
+
+void Team::in_parallel(void (*start)(void*) noexcept, void* closure) noexcept {
+    if (awake_) {
+#pragma omp taskgroup
+        start(closure);
+        return;
+    }
+    // At the barrier, all threads take any task, those of inner forks too.
+    awake_ = true;
+#pragma omp parallel num_threads(threads_to_be_had(size_))
+    {
+        const DefaultFloatEnvironment environment;
+        std::optional<Pool> pool;
+        const Team* const before = working_for;
+        if (omp_get_thread_num() == 0) {
+            start(closure);
+        } else {
+            pool.emplace();
+            working_for = this;
+        }
+#pragma omp barrier
+        working_for = before;
+    }
+    awake_ = false;
+}
 
 /// The tasks of one fork, and what they leave for the join.
 class Team::Fork {
 public:
-    Fork(Team& team, Index count, Task task, const void* closure)
-        : team_(team), task_(task), closure_(closure), outcomes_(count) {}
+    Fork(const Strand& parent, Index count, Task task, const void* closure, bool in_turns)
+        : parent_(parent),
+          task_(task),
+          closure_(closure),
+          outcomes_(count),
+          takers_(in_turns ? std::min<Index>(count, Team::size()) : count),
+          next_(takers_) {}
+
+    Index takers() const { return takers_; }
 
     /// The forking thread takes the first task, and then any of the others that are left.
-    void run() noexcept {
-#pragma omp taskgroup
-        start();
+    void start() noexcept {
+        for (Index i = takers_ - 1; i > 0; --i) {
+#pragma omp task firstprivate(i)
+            take_from(i);
+        }
+        take_from(0);
     }
 
-    /// Wakes the threads for it. At the barrier, all of them take any task, those of inner forks too.
-    void run_outermost() noexcept {
-        team_.awake_ = true;
-#pragma omp parallel num_threads(threads_to_be_had(team_.size_))
-        {
-            const DefaultFloatEnvironment environment;
-            std::optional<Pool> pool;
-            const Team* const before = working_for;
-            if (omp_get_thread_num() == 0) {
-                start();
-            } else {
-                pool.emplace();
-                working_for = &team_;
-            }
-#pragma omp barrier
-            working_for = before;
-        }
-        team_.awake_ = false;
+    Trace::Moment end() const noexcept {
+        Trace::Moment all = Trace::start;
+        for (const Outcome& outcome : outcomes_) all = parent_.team->both(all, outcome.end);
+        return all;
     }
 
-    void join(Profile& total) const {
-        double longest = 0;
-        for (const Outcome& outcome : outcomes_) {
-            total.work += outcome.profile.work;
-            longest = std::max(longest, outcome.profile.span);
-        }
-        total.span += longest;
+    void pass_on_failure() const {
         for (const Outcome& outcome : outcomes_)
             if (outcome.failure) std::rethrow_exception(outcome.failure);
     }
 
 private:
     struct Outcome {
-        Profile profile;
+        Trace::Moment end = Trace::start;
         std::exception_ptr failure;
     };
 
-    void start() noexcept {
-        for (Index i = length(outcomes_) - 1; i > 0; --i) {
-#pragma omp task firstprivate(i)
-            run(i);
+    void take_from(Index first) noexcept {
+        for (Index i = first; i < length(outcomes_); i = next_++) {
+            Strand strand{parent_.team, parent_.moment};
+            outcomes_[i].failure = strand.run(task_, closure_, i);
+            outcomes_[i].end = strand.moment;
+            if (outcomes_[i].failure || takers_ == length(outcomes_)) return;
         }
-        run(0);
     }
 
-    void run(Index i) noexcept {
-        Strand strand{&team_};
-        outcomes_[i].failure = strand.run(task_, closure_, i);
-        outcomes_[i].profile = strand.profile;
-    }
-
-    Team& team_;
+    const Strand& parent_;
     Task task_;
     const void* closure_;
     List<Outcome> outcomes_;
+    Index takers_;
+    std::atomic<Index> next_;
 };
 
-void Team::fork_join(Index count, Task task, const void* closure) {
+void Team::fork_join(Index count, Task task, const void* closure, bool in_turns) {
     Strand& strand = *current;
-    Fork fork(*strand.team, count, task, closure);
-    require_room_for_tasks(count);
+    Fork fork(strand, count, task, closure, in_turns);
+    require_room_for_tasks(fork.takers());
     strand.pause();
-    if (strand.team->awake_)
-        fork.run();
-    else
-        fork.run_outermost();
+    strand.team->in_parallel([](void* tasks) noexcept { static_cast<Fork*>(tasks)->start(); }, &fork);
+    strand.moment = fork.end();
     strand.resume();
-    fork.join(strand.profile);
+    fork.pass_on_failure();
 }
 
 void Background::post() {
@@ -174,7 +181,7 @@ void Background::post() {
     Team* const team = strand.team;
     require_room_for_tasks(1);
     strand.pause();
-    posted_at_[posted_ % capacity] = strand.profile.span;
+    posted_at_[posted_ % capacity] = strand.moment;
     ++posted_;
     if (!has_task_.exchange(true)) {
 #pragma omp task firstprivate(team)
@@ -189,11 +196,10 @@ void Background::post() {
 void Background::work_off(Team& team) noexcept {
     const std::lock_guard lock(working_);
     for (; finished_ < posted_ && !failed_; ++finished_) {
-        Team::Strand strand{&team,
-                            {profile_.work, std::max(profile_.span, posted_at_[finished_ % capacity])}};
+        Team::Strand strand{&team, team.both(finished_at_, posted_at_[finished_ % capacity])};
         failure_ = strand.run(job_, closure_, finished_);
         failed_ = failure_ != nullptr;
-        profile_ = strand.profile;
+        finished_at_ = strand.moment;
     }
 }
 
@@ -207,8 +213,7 @@ void Background::wait() {
     Team::Strand& strand = *Team::current;
     strand.pause();
     work_off(*strand.team);
-    strand.profile = {strand.profile.work + profile_.work, std::max(strand.profile.span, profile_.span)};
-    profile_ = {};
+    strand.moment = strand.team->both(strand.moment, finished_at_);
     strand.resume();
     finished();
 }

@@ -11,15 +11,10 @@
 #include <mutex>
 #include <optional>
 
+#include "support/trace.hpp"
 #include "support/types.hpp"
 
 namespace h2 {
-
-/// Processor time in seconds: of all tasks together,
-/// and of the longest chain of tasks that depend on each other.
-struct Profile {
-    double work = 0, span = 0;
-};
 
 /// The threads that one call of the library may use.
 /// It lives on the calling thread's stack, and starts none itself.
@@ -41,19 +36,22 @@ public:
     /// How many threads the work should be cut for.
     /// It is 1 outside any call, and inside the host's parallel region.
     static int size();
-    /// Whether the present call takes a profile.
-    static bool measured();
+    /// Whether the thread is inside a call.
+    static bool exists() { return current != nullptr; }
     /// Whether this is the thread that made the call, on which callbacks must run.
     static bool on_calling_thread();
 
     using Task = void (*)(const void* closure, Index i);
-    static void fork_join(Index count, Task task, const void* closure);
+    /// With `in_turns`, each thread gets one of OpenMP's tasks, which takes ours one by one.
+    static void fork_join(Index count, Task task, const void* closure, bool in_turns = false);
+
+    class Graph;  ///< of task_graph.hpp
 
 private:
     /// The task that a thread is running, or the call itself.
     struct Strand {
         Team* team;
-        Profile profile{};
+        Trace::Moment moment = Trace::start;  ///< at which it was last paused, or may begin
         double resumed_at = 0;
 
         void resume();
@@ -64,11 +62,16 @@ private:
     class Fork;
     friend class Background;
 
+    /// Runs start(closure) on this thread, and returns when the OpenMP tasks that it has led to have ended.
+    void in_parallel(void (*start)(void*) noexcept, void* closure) noexcept;
+    Trace::Moment both(Trace::Moment a, Trace::Moment b) noexcept { return trace_ ? trace_->both(a, b) : a; }
+
     static constinit thread_local Strand* current;
 
     std::optional<int> limit_;
     int size_ = 0;  ///< 0 until it is asked for
-    bool measured_ = false, awake_ = false;
+    bool awake_ = false;
+    std::optional<Trace> trace_;  ///< if the call takes a profile
     Strand root_{this};
     Strand* outer_;  ///< A callback may call the library again.
 };
@@ -97,9 +100,8 @@ private:
     std::atomic<Index> posted_ = 0, finished_ = 0;
     std::atomic<bool> has_task_ = false, failed_ = false;
     std::exception_ptr failure_;
-    // Spans count from the start of the posting task.
-    std::array<double, capacity> posted_at_{};
-    Profile profile_;
+    std::array<Trace::Moment, capacity> posted_at_{};
+    Trace::Moment finished_at_ = Trace::start;
 };
 
 /// Runs task(0) … task(count − 1), at the same time if the team has threads for it and `worthwhile` is set.
@@ -113,16 +115,13 @@ void parallel_for(Index count, const Task& task, bool worthwhile = true) {
     for (Index i = 0; i < count; ++i) task(i);
 }
 
-/// The same for tasks that are too small for a fork each: one task for each thread takes them in turns. Which
-/// exception is passed on is left to chance.
+/// The same for tasks that are too small for a fork each: the threads take them in turns.
 template <class Task>
 void share_out(Index count, const Task& task, bool worthwhile = true) {
-    if (count <= 1 || !worthwhile || Team::size() == 1 || Team::measured())
-        return parallel_for(count, task, worthwhile);
-    std::atomic<Index> next = 0;
-    parallel_for(std::min<Index>(count, Team::size()), [&](Index /*thread*/) {
-        for (Index i = next++; i < count; i = next++) task(i);
-    });
+    if (count <= 1 || !worthwhile || Team::size() == 1) return parallel_for(count, task, false);
+    Team::fork_join(
+        count, [](const void* closure, Index i) { (*static_cast<const Task*>(closure))(i); }, &task,
+        /*in_turns=*/true);
 }
 
 /// Runs `body` on the calling thread, and keeps the other threads awake for the many small forks

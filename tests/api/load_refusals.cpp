@@ -346,6 +346,51 @@ void sound_pivoting_means_what_the_manual_says(void** /*state*/) {
     assert_true(x == Values({-1, 3, 4, 2}));
 }
 
+/// The cut is at depth 1, so nodes 3 and 4 have level 2, nodes 1 and 2 level 1, and their fathers 5 and 6 are
+/// the top. Nodes 3 and 1 rest, and Q of node 2 swaps and negates its two unknowns.
+std::string layered_file(Changes changes = {}, std::uint32_t version = 2) {
+    Contents c{std::move(changes)};
+    c.label(2), c.partition(), c.put(1, "method", {128}), c.put(8, "", {1, 1, 1, 1}), c.put(4, "cut", {1});
+    c.put(4, "", {0, 1}), c.put(4, "node 4", {1, 0}), c.put(4, "", {0, 1, 1, 1}),
+        c.put(4, "top", {0, 0, 1, 0});
+    const auto packed = [&](const std::string& name, const Values& x) {
+        c.put(1, "", {0}), c.put(8, name, x);
+    };
+    c.put(1, "has pivots", {0}), c.put(8, "pivot", {2});
+    c.put(4, "blocks of 4", {2, 2}), packed("", {1, 3}), c.put(4, "second block", {3}), packed("", {4});
+    packed("v", {1, 1}), c.put(1, "", {0}), c.put(8, "", {5}), c.put(4, "blocks of 2", {1, 2}),
+        packed("", {6});
+    c.put(1, "", {0}), c.put(8, "", {7}), c.put(4, "blocks of 5", {1, 6}), packed("", {8});
+    c.put(1, "", {0}), c.put(8, "", {9}), c.put(4, "", {0}), c.put(1, "has inertia", {0});
+    return framed(c.bytes, version);
+}
+
+void layers_mean_what_the_manual_says_and_are_checked(void** /*state*/) {
+    Factor f;
+    assert_ok(load(layered_file(), f));
+    assert_true(part_of<double>(f, 4, H2_LOWER).values ==
+                Values({0, 0, -5, -6, 2, 4, 1, 3, 0, 7, 0, -8, 0, 0, 0, -9}));
+
+    assert_refused<Factor>(layered_file({}, 1), "the method is 128");
+    for (const auto& [changes, cause] :
+         std::vector<Fault>{{{{"method", {131}}}, "the method is 3"},
+                            {{{"node 4", {2, 0}}}, "the colour of a node is 2"},
+                            {{{"node 4", {1, 2}}}, "that a node keeps is 2"},
+                            {{{"node 4", {0, 0}}}, "node 4 cannot have a block in node 3"},
+                            {{{"top", {0, 1, 1, 0}}}, "that a node keeps is 1"},
+                            {{{"has pivots", {1}}}, "the pivots flag is 1"},
+                            {{{"pivot", {-2}}}, "the diagonal entry -2"},
+                            {{{"blocks of 4", {8, 2}}}, "the number of blocks of a node is 8"},
+                            {{{"blocks of 4", {2, 0}}}, "node 4 cannot have a block in node 0"},
+                            {{{"blocks of 4", {2, 1}}}, "node 4 cannot have a block in node 1"},
+                            {{{"second block", {2}}}, "the node of a block is 2"},
+                            {{{"v", {0, 0}}}, "has the norm 0"},
+                            {{{"blocks of 2", {1, 3}}}, "node 2 cannot have a block in node 3"},
+                            {{{"blocks of 5", {1, 5}}}, "a block of node 5 has no rows"},
+                            {{{"has inertia", {1}}}, "the inertia flag is 1"}})
+        assert_refused<Factor>(layered_file(changes), cause);
+}
+
 void pivoting_is_checked(void** /*state*/) {
     assert_refused<Factor>(ldl_file({}, 1), "the method is 2");
     for (const auto& [changes, cause] :
@@ -392,6 +437,7 @@ int main() {
                                 cmocka_unit_test(sound_factors_mean_what_the_manual_says),
                                 cmocka_unit_test(factors_are_checked),
                                 cmocka_unit_test(sound_pivoting_means_what_the_manual_says),
+                                cmocka_unit_test(layers_mean_what_the_manual_says_and_are_checked),
                                 cmocka_unit_test(pivoting_is_checked)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -122,11 +122,29 @@ void factors_of_version_2(void** /*state*/) {
     check_method("v2-lu-row-order-real", H2_METHOD_LU);
 }
 
+/// Each has two levels below its top. Most of their numbers have 32 bits.
+void layered_factors_of_version_2(void** /*state*/) {
+    constexpr Index n = 270;
+    const Dense<double> definite = kernel_formula<double>(n, n, 0);
+    const Dense<double> indefinite(
+        n, n, [&](Index i, Index j) { return i != j ? definite(i, j) : i % 3 == 0 ? -4 : 4; });
+    const Dense<Complex> symmetric(
+        n, n, [&](Index i, Index j) { return i != j ? definite(i, j) * Complex(1, 0.5) : Complex(2, 0.5); });
+    check_factor("v2-layered-cholesky-real", definite, 1e-3);
+    check_method("v2-layered-cholesky-real", H2_METHOD_CHOLESKY);
+    check_factor("v2-layered-ldlh-real", indefinite, 1e-3);
+    check_method("v2-layered-ldlh-real", H2_METHOD_LDLH, 90);
+    check_factor("v2-layered-ldlt-complex", symmetric, 1e-3);
+    check_method("v2-layered-ldlt-complex", H2_METHOD_LDLT);
+    check_factor("v2-layered-lu-real", kernel_formula<double>(n, n, 1), 1e-3);
+    check_method("v2-layered-lu-real", H2_METHOD_LU);
+}
+
 }  // namespace
 
 int main() {
-    const CMUnitTest tests[] = {cmocka_unit_test(matrices_of_version_1),
-                                cmocka_unit_test(factors_of_version_1),
-                                cmocka_unit_test(factors_of_version_2)};
+    const CMUnitTest tests[] = {
+        cmocka_unit_test(matrices_of_version_1), cmocka_unit_test(factors_of_version_1),
+        cmocka_unit_test(factors_of_version_2), cmocka_unit_test(layered_factors_of_version_2)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -21,6 +21,13 @@ def factored(**options):
 
 
 class Factors(Case):
+    def test_the_layered_schedule(self):
+        for p, f in factored(options=h2.Options(tolerance=1e-12, schedule="layered", threads=2, profiling=True)):
+            self.assertLessEqual(h2.last_profile().critical_path, h2.last_simulated_time())
+            self.assert_close(f.lower @ (f.upper @ np.eye(p.n)), p.dense)
+            self.assertFalse(f.is_triangular)
+            self.assertRaisesRegex(h2.ArgumentError, "H2_LAYERED", f.inverse)
+
     def test_solves_and_parts(self):
         for (p, f), (_, method) in zip(factored(), KINDS):
             self.assertEqual((f.shape, f.dtype, f.kind), (p.dense.shape, p.dtype, method.__name__))

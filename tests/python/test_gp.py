@@ -1,4 +1,5 @@
 """h2arith.gp against scikit-learn's dense results, and the textbook's formulas."""
+import dataclasses
 import pickle
 import sys
 import unittest
@@ -53,6 +54,27 @@ class Case(unittest.TestCase):
 
 
 class AgainstDense(Case):
+    def test_a_search_with_the_layers_of_many_threads(self):
+        asked = []
+
+        def on_many_threads(a, *, tolerance=None, options=h2.Options()):
+            asked.append(options.schedule)
+            if options.schedule == "fastest":
+                options = dataclasses.replace(options, schedule="layered")
+            return h2.cholesky(a, tolerance=tolerance, options=options)
+
+        kernel = Matern(0.2, nu=1.5) + White(0.01)
+        x, y, new = draw(kernel, 1200)
+        with mock.patch("h2arith._gp_covariance.cholesky", on_many_threads):
+            ours = Regressor(Matern(0.5, nu=1.5) + White(0.1)).fit(x, y)
+            self.assertEqual(set(asked), {"fastest"})
+            dense = Dense(ours.kernel_, optimizer=None).fit(x, y)
+            self.assert_within(ours.log_marginal_likelihood(), dense.log_marginal_likelihood(), 0.05)
+            self.assertGreater(ours.log_marginal_likelihood(), dense.log_marginal_likelihood(kernel.theta) - 0.1)
+            mean, std = dense.predict(new, return_std=True)
+            for computed, expected in zip(ours.predict(new, return_std=True), (mean, std)):
+                self.assert_within(computed, expected, 0.01 * std)
+
     def test_nuggets(self):
         for smooth, dim in (Matern(0.2, nu=0.5), 2), (Matern(0.3, nu=2.5), 3), (RBF([0.1, 0.4]), 2):
             for nugget in 1e-1, 1e-3, 1e-6:

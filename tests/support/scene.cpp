@@ -47,6 +47,7 @@ Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t thr
       b_(waves(2 * n_)),
       settings_(with_callbacks(accumulated.at(1e-6), leaf_size, threads)),
       eager_(with_callbacks(as_published.at(1e-6), leaf_size, threads)),
+      layered_(with_callbacks(Way{H2_LAYERED, H2_NORMWISE, "layered"}.at(1e-3), leaf_size, threads)),
       tree_(points_.tree(settings_)) {
     std::iota(indices_.begin(), indices_.end(), n_ / 4);
     for (Index i = n_ - 1; i >= 0; --i) backwards_.push_back(i);
@@ -74,6 +75,8 @@ Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t thr
     assert_ok(h2_lu(complex_, settings_, complex_lu_.out()));
     assert_ok(h2_matrix_save(kernel_, matrix_file_.c_str()));
     assert_ok(h2_factor_save(lu_, factor_file_.c_str()));
+    assert_ok(h2_lu(kernel_, layered_, layers_.out()));
+    assert_ok(h2_factor_save(layers_, layers_file_.c_str()));
 }
 
 Options Scene::with_callbacks(Options settings, std::int32_t leaf_size, std::int32_t threads) {
@@ -115,7 +118,7 @@ Work Scene::start() const {
 std::vector<Operation> Scene::operations() const {
     std::vector<Operation> all;
     for (const auto& group : {constructions(), arithmetic(settings_), changes(), on_vectors(), with_pivots(),
-                              with_solvers(), for_statistics(), complex_operations()})
+                              with_layers(), with_solvers(), for_statistics(), complex_operations()})
         all.insert(all.end(), group.begin(), group.end());
     return all;
 }
@@ -229,6 +232,15 @@ std::vector<Operation> Scene::with_pivots() const {
     return {OPERATION("LDL", h2_ldl(kernel_, settings_, w.factor.out())),
             OPERATION("inertia of a saddle point", count_negative(w.x[0])),
             OPERATION("LU of a saddle point", h2_lu(saddle_, settings_, w.factor.out()))};
+}
+
+std::vector<Operation> Scene::with_layers() const {
+    return {OPERATION("layered Cholesky", h2_cholesky(kernel_, layered_, w.factor.out())),
+            OPERATION("layered complex LDL", h2_ldl(complex_, layered_, w.factor.out())),
+            OPERATION("layered solve", h2_solve(layers_, H2_NO_TRANSPOSE, 2, w.x.data(), n_)),
+            OPERATION("layered part", h2_apply_part(layers_, H2_LOWER, H2_NO_TRANSPOSE, 1, w.x.data(), n_)),
+            OPERATION("save layers", h2_factor_save(layers_, layers_file_.c_str())),
+            OPERATION("load layers", h2_factor_load(layers_file_.c_str(), w.factor.out()))};
 }
 
 std::vector<Operation> Scene::with_solvers() const {

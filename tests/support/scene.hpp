@@ -59,6 +59,7 @@ private:
     std::vector<Operation> changes() const;
     std::vector<Operation> on_vectors() const;
     std::vector<Operation> with_pivots() const;
+    std::vector<Operation> with_layers() const;
     /// Each makes a solver of its own, since one keeps what it has learnt even in a call that fails.
     std::vector<Operation> with_solvers() const;
     /// Kernel objects, traces and diagonals.
@@ -71,12 +72,13 @@ private:
     Index n_;
     std::vector<Index> row_start_{0}, columns_, indices_, backwards_;
     std::vector<double> values_, b_;
-    Options settings_, eager_;
+    Options settings_, eager_, layered_;
     Tree tree_, box_tree_, graph_tree_;
     Matrix kernel_, sparse_, complex_, saddle_, neumann_;
-    Factor cholesky_, lu_, complex_lu_;
+    Factor cholesky_, lu_, complex_lu_, layers_;
     Folder folder_;
     std::string matrix_file_ = folder_ / "a.h2", factor_file_ = folder_ / "f.h2";
+    std::string layers_file_ = folder_ / "layers.h2";
 };
 
 }  // namespace test

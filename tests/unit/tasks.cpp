@@ -1,4 +1,4 @@
-// Fork and join.
+// Fork and join, graphs of tasks, and their profiles.
 #include "support/tasks.hpp"
 
 #include <atomic>
@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "support/error.hpp"
+#include "support/task_graph.hpp"
 
 #include "tests/support/check.hpp"
 
@@ -87,6 +88,54 @@ void background_jobs_run_in_order_until_one_fails(void** /*state*/) {
     assert_true(finished == 100 && done.size() == 150 && std::ranges::is_sorted(done));
 }
 
+/// Task (i, j) of a grid adds up those above and left of it, which counts the paths to it. The numbers of the
+/// tasks fall along those paths.
+void a_graph_runs_each_task_after_its_prerequisites(void** /*state*/) {
+    constexpr Index side = 20, count = side * side;
+    const auto prerequisites = [](Index task, List<Index>& list) {
+        if (task % side + 1 < side) list.push_back(task + 1);
+        if (task + side < count) list.push_back(task + side);
+    };
+    for (const int threads : {1, 2, 7}) {
+        const Team team;
+        Team::choose(threads);
+        std::vector<Index> paths(count);
+        paths.back() = 1;
+        run_graph(count, prerequisites, [&](Index task) {
+            List<Index> earlier;
+            prerequisites(task, earlier);
+            for (const Index other : earlier) paths[task] += paths[other] * count_leaves(1) / 3;
+        });
+        assert_int_equal(paths.front(), 35'345'263'800);  // 38 choose 19
+
+        std::string message;
+        std::atomic<bool> has_reached_the_end = false;
+        try {
+            run_graph(count, prerequisites, [&](Index task) {
+                require(task != 210, "task ", task);
+                if (task == 0) has_reached_the_end = true;
+            });
+        } catch (const Error& error) {
+            message = error.what();
+        }
+        assert_true(message == "task 210" && !has_reached_the_end);
+    }
+}
+
+/// One second, then six pieces of two seconds at once, and then three seconds.
+void a_trace_gives_work_span_and_simulated_time(void** /*state*/) {
+    Trace trace;
+    const Trace::Moment fork = trace.after(Trace::start, 1);
+    Trace::Moment join = Trace::start;
+    for (int i = 0; i < 6; ++i) join = trace.both(join, trace.after(fork, 2));
+    trace.after(join, 3);
+    for (const auto& [cores, seconds] : {std::pair{1, 16}, {2, 10}, {4, 8}, {64, 6}}) {
+        const Profile profile = trace.profile(cores);
+        assert_true(profile.work == 16 && profile.span == 6);
+        assert_at_most(std::abs(profile.simulated - seconds), 1e-4, cores, " cores");
+    }
+}
+
 }  // namespace
 
 int main() {
@@ -95,6 +144,8 @@ int main() {
         cmocka_unit_test(two_threads_run_at_once_and_know_the_caller),
         cmocka_unit_test(the_first_failure_is_passed_on),
         cmocka_unit_test(background_jobs_run_in_order_until_one_fails),
+        cmocka_unit_test(a_graph_runs_each_task_after_its_prerequisites),
+        cmocka_unit_test(a_trace_gives_work_span_and_simulated_time),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

@@ -10,7 +10,7 @@ from ._iteration import cg, gmres
 from ._kernel import Kernel
 from ._library import library_path, version
 from ._matrix import Block, Matrix, Transposed
-from ._options import Options, Profile, last_profile
+from ._options import Options, Profile, last_profile, last_simulated_time
 from ._solution import Solution
 from ._solver import Report, Solver, solve
 from ._tree import Tree
@@ -23,7 +23,8 @@ __all__ = [
     "ArgumentError", "Block", "Error", "Factor", "FileError", "FormatError", "Inertia", "InternalError",
     "Kernel", "Matrix", "NoConvergenceError", "NotFiniteError", "NotPositiveError", "NotSymmetricError",
     "Options", "OutOfMemoryError", "Profile", "RBFInterpolator", "Report", "SingularError", "Solution",
-    "Solver", "Transposed", "Tree", "Triangle", "cg", "cholesky", "gmres", "last_profile", "ldl",
+    "Solver", "Transposed", "Tree", "Triangle", "cg", "cholesky", "gmres", "last_profile",
+    "last_simulated_time", "ldl",
     "library_path", "lu", "solve",
 ]
 

@@ -140,6 +140,11 @@ class Factor(Divisor):
         return METHODS[int(query(c_int32, "factor_method", self._handle))]
 
     @property
+    def is_triangular(self) -> bool:
+        """False for the schedule "layered", which gives neither blocks nor an inverse."""
+        return bool(query(c_int32, "factor_is_triangular", self._handle))
+
+    @property
     def tree(self) -> Tree:
         return Tree(create("tree", "factor_tree", self._handle))
 

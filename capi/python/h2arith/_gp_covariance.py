@@ -4,16 +4,17 @@ import abc
 import math
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import scipy.linalg  # type: ignore
 
 from ._arrays import Array
 from ._errors import NoConvergenceError, NotPositiveError
-from ._factor import cholesky
+from ._factor import Factor, cholesky
 from ._gp_kernels import DIFFERENCE_NOISE, Term, natural_units, translate
 from ._matrix import Matrix
+from ._options import Options
 from ._tree import Tree
 
 # Up to the first number of points, LAPACK is faster. Up to the second it takes seconds and a few GB at most,
@@ -41,6 +42,9 @@ FEW_POINTS = 64
 NEW_POINTS_SHARE, SMALLEST_GROUP = 0.25, 20000
 # Entries of one dense block of covariances with new points.
 BLOCK_ENTRIES = 2**23
+
+# Exact traces and variances at many points need the triangles of "accumulated". All else may be "fastest".
+Schedule = Literal["accumulated", "fastest"]
 
 
 class AccuracyWarning(UserWarning):
@@ -167,20 +171,21 @@ def allowed_defect(n: int) -> float:
 class CompressedCovariance(Covariance):
     """At a given tolerance. `defect` tells how good that was."""
 
-    def __init__(self, kernel: Any, sites: Sites, tolerance: float) -> None:
+    def __init__(self, kernel: Any, sites: Sites, tolerance: float, schedule: Schedule) -> None:
         self.kernel, self.sites, self.tolerance = kernel, sites, tolerance
+        self._schedule = schedule
         self._tree, self._units = sites.clustered(kernel)
         self._term = translate(kernel, sites.x, self._units)[0]
         self._matrix: Matrix | None = None
         matrix = self._whole()
-        self.factor = cholesky(matrix, tolerance=tolerance)
+        self.factor = cholesky(matrix, options=Options(tolerance=tolerance, schedule=schedule))
         self.logdet = self.factor.logdet()
         z = self._probes(DEFECT_PROBES)
         missed = z - self.factor.lower.solve(matrix @ self.factor.upper.solve(z))
         self.defect = float(np.linalg.norm(missed) / np.sqrt(DEFECT_PROBES))
 
     def _probes(self, count: int) -> Array:
-        """Random signs. They are always the same, so that estimates vary smoothly with the parameters."""
+        """Random signs. They are always the same, so that an estimate can be repeated."""
         return np.asarray(np.random.default_rng(count).choice([-1.0, 1.0], (count, len(self.sites))).T)
 
     def _assembled(self, term: Term, columns: Tree) -> Matrix:
@@ -198,6 +203,14 @@ class CompressedCovariance(Covariance):
             self._matrix = matrix
         return self._matrix
 
+    def _triangles(self) -> Factor:
+        """The search for the parameters may have ended with a factor that has none."""
+        if not self.factor.is_triangular:
+            kept = self._matrix
+            self.factor = cholesky(self._whole(), tolerance=self.tolerance)
+            self._matrix = kept
+        return self.factor
+
     def solve(self, b: Array) -> Array:
         """While K is at hand, one step of refinement squares the error of the factor."""
         x = self.factor.solve(b)
@@ -210,7 +223,7 @@ class CompressedCovariance(Covariance):
         """Tightens until tr(K⁻¹ K) comes out as n, since the traces that are wanted err in the same way."""
         tolerance = self.tolerance
         while True:
-            inverse = self.factor.inverse(tolerance=tolerance)
+            inverse = self._triangles().inverse(tolerance=tolerance)
             missed = abs(inverse.inner(self._whole()) - len(self.sites))
             if missed <= allowed_defect(len(self.sites)) + self.defect or tolerance <= TIGHTEST:
                 return inverse
@@ -240,7 +253,7 @@ class CompressedCovariance(Covariance):
             del matrix
 
     def inverse_diagonal(self) -> Array:
-        return self.factor.inverse_diagonal(tolerance=self.tolerance)
+        return self._triangles().inverse_diagonal(tolerance=self.tolerance)
 
     def _cross(self, x: Array) -> Any:
         """C, as an array or a Matrix."""
@@ -263,7 +276,7 @@ class CompressedCovariance(Covariance):
         if not explain:
             return c.T @ w, np.zeros(len(x))
         if isinstance(c, Matrix):
-            return c.T @ w, self.factor.inverse_diagonal(c, tolerance=self.tolerance)
+            return c.T @ w, self._triangles().inverse_diagonal(c, tolerance=self.tolerance)
         return c.T @ w, np.sum(self.factor.lower.solve(c)**2, axis=0)
 
     def explained_covariance(self, x: Array) -> Array:
@@ -278,26 +291,26 @@ class CompressedCovariance(Covariance):
         if self.defect * misfit <= 2 * goal:
             return self
         return within_defect(self.kernel, self.sites, goal / misfit,
-                             self.tolerance * goal / (2 * misfit * self.defect))
+                             self.tolerance * goal / (2 * misfit * self.defect), self._schedule)
 
     def for_variance(self, least: float) -> Covariance:
         needed = VARIANCE_SHARE * least / (VARIANCE_ERROR * max(np.max(self._term.diagonal), 1e-300))
         if self.tolerance <= max(needed, TIGHTEST):
             return self
         tolerance = needed / 2 if least > 0 else self.tolerance / 1000
-        return within_defect(self.kernel, self.sites, allowed_defect(len(self.sites)), tolerance)
+        return within_defect(self.kernel, self.sites, allowed_defect(len(self.sites)), tolerance, "accumulated")
 
     def shrink(self) -> None:
         self._matrix = None
 
 
-def within_defect(kernel: Any, sites: Sites, goal: float, tolerance: float) -> Covariance:
+def within_defect(kernel: Any, sites: Sites, goal: float, tolerance: float, schedule: Schedule) -> Covariance:
     """Tightens the tolerance until the defect is at most the goal."""
     while tolerance >= TIGHTEST or len(sites) > DENSE_LIMIT:
         tolerance = min(max(tolerance, TIGHTEST), LOOSEST)
         is_last = tolerance == TIGHTEST and len(sites) > DENSE_LIMIT
         try:
-            covariance = CompressedCovariance(kernel, sites, tolerance)
+            covariance = CompressedCovariance(kernel, sites, tolerance, schedule)
         except (NotPositiveError, NoConvergenceError) as error:
             if is_last:
                 raise not_positive(kernel, f"cannot be factored at a tolerance of {TIGHTEST}") from error
@@ -327,11 +340,11 @@ def mean_precision(kernel: Any, sites: Sites) -> float:
     return float(np.mean([patch.inverse_diagonal().mean() for patch in patches]))
 
 
-def factored(kernel: Any, sites: Sites) -> Covariance:
+def factored(kernel: Any, sites: Sites, schedule: Schedule = "accumulated") -> Covariance:
     """Chooses the form and the tolerance. Raises NotPositiveError if none will do."""
     n, dim = sites.x.shape
     if n <= SMALL or (n <= DENSE_LIMIT and dim > MOST_DIMENSIONS):
         return DenseCovariance(kernel, sites)
     goal, variance = allowed_defect(n), np.max(kernel.diag(sites.x))
     sensitivity = DEFECT_RATIO * max(variance * mean_precision(kernel, sites), 1) * np.sqrt(n)
-    return within_defect(kernel, sites, goal, goal / sensitivity)
+    return within_defect(kernel, sites, goal, goal / sensitivity, schedule)

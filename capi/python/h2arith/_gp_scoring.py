@@ -50,7 +50,7 @@ class Search:
     def _evaluate(self, kernel: Any) -> Posterior:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", AccuracyWarning)
-            posterior = Posterior(factored(kernel, self._sites), self._y, self._trend)
+            posterior = Posterior(factored(kernel, self._sites, "fastest"), self._y, self._trend)
         self._observe(posterior)
         return posterior
 

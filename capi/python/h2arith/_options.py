@@ -12,7 +12,7 @@ from ._calls import Handle, call, constant, create
 from ._errors import ArgumentError
 from ._library import ProgressFunction
 
-SCHEDULES = {"accumulated": 0, "eager": 1}
+SCHEDULES = {"accumulated": 0, "eager": 1, "layered": 2, "fastest": 3}
 ERROR_CONTROLS = {"normwise": 0, "block_relative": 1}
 CHECKINGS = {"less": 0, "usual": 1, "all": 2}
 
@@ -30,7 +30,7 @@ class Options:
     block_size: int | None = None
     checking: Literal["less", "usual", "all"] = "usual"
     threads: int | None = None
-    schedule: Literal["accumulated", "eager"] = "accumulated"
+    schedule: Literal["accumulated", "eager", "layered", "fastest"] | None = None
     error_control: Literal["normwise", "block_relative"] = "normwise"
     progress: Callable[[str, float], object] | None = None
     concurrent_callbacks: bool = False
@@ -56,7 +56,8 @@ def to_handle(options: Options) -> Handle:
             if ctypes.c_int32(operator.index(count)).value != count:
                 raise ArgumentError(f"{name} is {count}; it must fit into 32 bits")
             call("options_set_" + name, handle, operator.index(count))
-    call("options_set_schedule", handle, constant(SCHEDULES, options.schedule, "schedule"))
+    if options.schedule is not None:
+        call("options_set_schedule", handle, constant(SCHEDULES, options.schedule, "schedule"))
     call("options_set_error_control", handle,
          constant(ERROR_CONTROLS, options.error_control, "error_control"))
     call("options_set_checking", handle, constant(CHECKINGS, options.checking, "checking"))
@@ -98,6 +99,13 @@ class Profile(NamedTuple):
 
     work: float
     critical_path: float
+
+
+def last_simulated_time() -> float:
+    """The seconds that the tasks of `last_profile()` would take if each thread had a core."""
+    seconds = ctypes.c_double()
+    call("last_simulated_time", ctypes.byref(seconds))
+    return seconds.value
 
 
 def last_profile() -> Profile:

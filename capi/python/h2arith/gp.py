@@ -17,7 +17,7 @@ except ImportError as error:
 
 from ._arrays import Array
 from ._errors import ArgumentError, NotPositiveError
-from ._gp_covariance import SMALL, AccuracyWarning, Sites, factored, mean_precision
+from ._gp_covariance import SMALL, AccuracyWarning, Schedule, Sites, factored, mean_precision
 from ._gp_posterior import Posterior, Trend
 from ._gp_scoring import maximize
 
@@ -134,8 +134,8 @@ class GaussianProcessRegressor(DenseRegressor):  # type: ignore
                                 "bounds are finite.")
         return [self.kernel_.theta, *(self._rng.uniform(*bounds.T) for _ in range(self.n_restarts_optimizer))]
 
-    def _posterior_at(self, kernel: Any) -> Posterior:
-        covariance = factored(clone(kernel), self._sites)
+    def _posterior_at(self, kernel: Any, schedule: Schedule = "accumulated") -> Posterior:
+        covariance = factored(clone(kernel), self._sites, schedule)
         return Posterior(covariance, self._y, Trend(self._degree, self._sites.x)).checked()
 
     def _optimized(self, start: Array) -> Posterior:
@@ -155,7 +155,7 @@ class GaussianProcessRegressor(DenseRegressor):  # type: ignore
     def _likelihood(self, kernel: Any, with_gradient: bool,
                     observe: Callable[[Posterior], None] | None = None) -> tuple[float, Array]:
         try:
-            posterior = self._posterior_at(kernel)
+            posterior = self._posterior_at(kernel, "accumulated" if with_gradient else "fastest")
         except NotPositiveError:
             return -np.inf, np.zeros(kernel.n_dims)
         if observe is not None:
@@ -201,7 +201,8 @@ class GaussianProcessRegressor(DenseRegressor):  # type: ignore
         x, fitted, (n, targets) = self._new_points(X), self._posterior, self._y.shape
         kernel, sites = fitted.covariance.kernel, self._sites
         noise = np.full(len(x), SAMPLE_NOISE / mean_precision(kernel, sites))
-        joint = factored(kernel, Sites(np.vstack([sites.x, x]), np.concatenate([sites.alpha, noise])))
+        both = Sites(np.vstack([sites.x, x]), np.concatenate([sites.alpha, noise]))
+        joint = factored(kernel, both, "fastest")
         white = check_random_state(random_state).standard_normal((n + len(x), targets * n_samples))
         draws = joint.color(white)
         differences = np.repeat(self._y, n_samples, axis=1) - draws[:n]
