@@ -19,7 +19,7 @@ Matrix<T> fill_from(const Node<T>& s, ConstView<T> l_ts, const Node<T>& t, Index
     if (size == 0) return {};
 
     const Matrix<T> all = side_by_side<T>(outside, s.eliminated());
-    const Matrix<T> y = narrowed<T>(all, heuristic::fill_loss * equation.rule.tau / size, forks);
+    const Matrix<T> y = narrowed<T>(all, heuristic::fill_loss * equation.threshold() / size, forks);
     if (equation.conjugates()) conjugate<T>(y);
     if (has_block_diagonal(equation.rule.method)) s.d.multiply(y, 0, false);
     return forks.product<T>(l_ts, y);
@@ -76,7 +76,7 @@ void weigh(Node<T>& t, Node<T>& above, const Equation<T>& equation, Forks forks)
             equation.read_coupling(block, side, c.col_range(columns, width(block)));
             columns += width(block);
         }
-        t.weight[side] = narrowed<T>(c, heuristic::weight_loss * equation.rule.tau, forks);
+        t.weight[side] = narrowed<T>(c, heuristic::weight_loss * equation.threshold(), forks);
     }
 }
 
@@ -86,7 +86,7 @@ void choose_rotation(Node<T>& t, const Equation<T>& equation, Forks forks) {
     t.kept = m;
     if (std::max(t.weight[0].cols(), t.weight[1].cols()) >= m) return;
 
-    const double delta = heuristic::weight_loss * equation.rule.tau;
+    const double delta = heuristic::weight_loss * equation.threshold();
     std::array<Matrix<T>, 3> parts{fill_of(t, equation, forks)};
     for (Index side = 0; side < equation.sides(); ++side)
         parts[1 + side] = forks.product<T>(t.basis[side], t.weight[side]);
@@ -96,7 +96,7 @@ void choose_rotation(Node<T>& t, const Equation<T>& equation, Forks forks) {
         parts[0] = narrowed<T>(parts[0], delta, forks);
 
     Matrix<T> c = narrowed<T>(side_by_side<T>(parts, m), delta, forks);
-    Rotation<T> q = rotation_onto(std::move(c), equation.rule.tau, forks);
+    Rotation<T> q = rotation_onto(std::move(c), equation.threshold(), forks);
     const Index k = q.v.cols();
     if (static_cast<double>(m - k) <= heuristic::resting_share * static_cast<double>(m)) return;
     t.kept = k;

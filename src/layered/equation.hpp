@@ -15,6 +15,8 @@ public:
 
     const Rule& rule;
 
+    /// What a node may drop.
+    double threshold() const { return heuristic::threshold_per_tau * rule.tau; }
     /// How many sides are eliminated.
     Index sides() const { return triangle_count(rule.method); }
     /// The side whose block u × t is that of t × u, flipped.

@@ -21,7 +21,11 @@ inline constexpr Index most_top_clusters = 16;
 /// A node that could eliminate no more than this share of its unknowns leaves them all to its father.
 inline constexpr double resting_share = 0.1;
 
-// ---- Parts of the threshold τ ----
+// ---- The threshold ----
+
+/// What a node may drop, over the rule's τ. It is truncated once, where the accumulated schedule truncates a
+/// cluster's rows many times, so with this the two have about the same error. The parts below refer to it.
+inline constexpr double threshold_per_tau = 3;
 
 /// What one condensation may lose. It misleads the truncation that follows by that much.
 inline constexpr double weight_loss = 0.25;

@@ -16,7 +16,7 @@ struct Result {
 };
 
 /// The layers of A, scaled by `scales`. A must be marked Hermitian for Cholesky and L D Lᴴ. Each node loses
-/// about the rule's tau. Throws Breakdown, and TooManyReplacements if the rule would replace any pivot.
+/// a few times the rule's tau. Throws Breakdown, and TooManyReplacements if the rule would replace any pivot.
 /// Cost: O(n k²), on a critical path of O(k³ log n).
 template <class T>
 Result<T> factorize(const H2Matrix<T>& a, const Scaling& scales, const Rule& rule, const Options& options);

@@ -51,6 +51,22 @@ void the_error_follows_the_tolerance(void** /*state*/) {
     check_promise<T>(Points::uneven(300, 3, generator), 3, {1e-2, 1e-7});
 }
 
+/// The promise is relative to the norm, which is no larger than the entries here.
+void a_matrix_near_the_identity_keeps_the_promise(void** /*state*/) {
+    Generator generator(7);
+    const Points points = Points::uneven(sanitized ? 400 : 1000, 2, generator);
+    const Tree tree = points.tree(options(1e-6, 8));
+    const Dense<double> dense(points.n, points.n, [&](Index i, Index j) {
+        return i == j ? 1 : 2e-6 / (1e-3 + points.distance(i, points, j));
+    });
+    const Example<double> a = compressed(dense, tree, tree, H2_SYMMETRIC);
+    for (const double tolerance : {1e-4, 1e-5, 1e-6, 1e-8}) {
+        Factor f;
+        assert_ok(h2_cholesky(a.matrix, layered(tolerance), f.out()));
+        assert_at_most(backward_error(a.dense, f), 10 * tolerance, "at ", tolerance);
+    }
+}
+
 template <class T>
 void small_matrices_are_all_top(void** /*state*/) {
     Generator generator(2);
@@ -225,6 +241,7 @@ void the_solver_takes_layers_if_it_has_the_threads(void** /*state*/) {
 int main() {
     const CMUnitTest tests[] = {
         for_both_scalars(the_error_follows_the_tolerance),
+        cmocka_unit_test(a_matrix_near_the_identity_keeps_the_promise),
         for_both_scalars(small_matrices_are_all_top),
         for_both_scalars(parts_solves_and_determinants_agree_with_lapack),
         for_both_scalars(a_saved_factor_gives_the_same_bits),

@@ -126,8 +126,9 @@ void factors_of_version_2(void** /*state*/) {
 void layered_factors_of_version_2(void** /*state*/) {
     constexpr Index n = 270;
     const Dense<double> definite = kernel_formula<double>(n, n, 0);
-    const Dense<double> indefinite(
-        n, n, [&](Index i, Index j) { return i != j ? definite(i, j) : i % 3 == 0 ? -4 : 4; });
+    const Dense<double> indefinite(n, n, [&](Index i, Index j) {
+        return i != j ? definite(i, j) : i % 3 == 0 ? -4 : 4;
+    });
     const Dense<Complex> symmetric(
         n, n, [&](Index i, Index j) { return i != j ? definite(i, j) * Complex(1, 0.5) : Complex(2, 0.5); });
     check_factor("v2-layered-cholesky-real", definite, 1e-3);

@@ -22,7 +22,8 @@ def factored(**options):
 
 class Factors(Case):
     def test_the_layered_schedule(self):
-        for p, f in factored(options=h2.Options(tolerance=1e-12, schedule="layered", threads=2, profiling=True)):
+        options = h2.Options(tolerance=1e-12, schedule="layered", threads=2, profiling=True)
+        for p, f in factored(options=options):
             self.assertLessEqual(h2.last_profile().critical_path, h2.last_simulated_time())
             self.assert_close(f.lower @ (f.upper @ np.eye(p.n)), p.dense)
             self.assertFalse(f.is_triangular)

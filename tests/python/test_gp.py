@@ -70,7 +70,8 @@ class AgainstDense(Case):
             self.assertEqual(set(asked), {"fastest"})
             dense = Dense(ours.kernel_, optimizer=None).fit(x, y)
             self.assert_within(ours.log_marginal_likelihood(), dense.log_marginal_likelihood(), 0.05)
-            self.assertGreater(ours.log_marginal_likelihood(), dense.log_marginal_likelihood(kernel.theta) - 0.1)
+            at_the_truth = dense.log_marginal_likelihood(kernel.theta)
+            self.assertGreater(ours.log_marginal_likelihood(), at_the_truth - 0.1)
             mean, std = dense.predict(new, return_std=True)
             for computed, expected in zip(ours.predict(new, return_std=True), (mean, std)):
                 self.assert_within(computed, expected, 0.01 * std)

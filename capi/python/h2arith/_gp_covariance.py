@@ -298,7 +298,8 @@ class CompressedCovariance(Covariance):
         if self.tolerance <= max(needed, TIGHTEST):
             return self
         tolerance = needed / 2 if least > 0 else self.tolerance / 1000
-        return within_defect(self.kernel, self.sites, allowed_defect(len(self.sites)), tolerance, "accumulated")
+        goal = allowed_defect(len(self.sites))
+        return within_defect(self.kernel, self.sites, goal, tolerance, "accumulated")
 
     def shrink(self) -> None:
         self._matrix = None
