@@ -65,6 +65,9 @@ inline constexpr Index sparse_multiplications = 1 << 16;
 /// Rows of the user's CSR arrays, and the most pieces into which they are cut for copying.
 inline constexpr Index csr_rows = 4096, most_csr_runs = 64;
 
+/// Vertices of a subdomain whose dissection is a task, and points of a cluster whose halves are.
+inline constexpr Index dissected_vertices = 1024, bisected_points = 8192;
+
 /// Coupling matrices that are rewritten for new bases.
 inline constexpr Index couplings = 512;
 

@@ -35,6 +35,7 @@ public:
     explicit Arrangement(ClusterTree& tree)
         : dim_(tree.dim), order_(tree.order.data()), points_(tree.points.data()), box_(Index{2} * dim_) {}
 
+    int dim() const { return dim_; }
     std::int32_t index(Index at) const { return order_[at]; }
     std::span<const std::int32_t> indices(Positions range) const {
         return {order_ + range.begin, order_ + range.end};

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "support/grains.hpp"
 #include "tree/defaults.hpp"
 
 namespace h2 {
@@ -14,8 +15,6 @@ std::shared_ptr<ClusterTree> root_over(Index n, int dim, const double* points) {
     tree->points.assign(points, points + n * dim);
     tree->order = large_vector<std::int32_t>(n);
     std::iota(tree->order.begin(), tree->order.end(), 0);
-    reserve_large(tree->clusters, n / 6);  // enough for the usual leaf sizes, and the rest is never touched
-    tree->clusters.push_back({.size = narrow(n)});
     return tree;
 }
 
@@ -73,10 +72,26 @@ TreeBuilder::TreeBuilder(Index n, int dim, const double* points, const Options& 
       fathers_{0},
       arrangement_(*tree_),
       eta_(options.eta),
-      progress_(options, "clustering", n) {}
+      progress_(std::make_shared<Progress>(options, "clustering", n)) {
+    reserve_large(clusters_, n / 6);  // enough for the usual leaf sizes, and the rest is never touched
+    clusters_.push_back({.size = narrow(n)});
+}
+
+TreeBuilder::TreeBuilder(const TreeBuilder& trunk, const Cluster& top)
+    : tree_(trunk.tree_), clusters_{top}, fathers_{0}, arrangement_(*tree_), progress_(trunk.progress_) {}
+
+void TreeBuilder::graft(int id, const TreeBuilder& branch) {
+    const std::int32_t shift = narrow(length(clusters_) - 1);
+    clusters_[id].son_count = branch.clusters_.front().son_count;
+    for (Index k = 1; k < length(branch.clusters_); ++k) {
+        clusters_.push_back(branch.clusters_[k]);
+        clusters_.back().id += shift;
+        fathers_.push_back(branch.fathers_[k] == 0 ? id : branch.fathers_[k] + shift);
+    }
+}
 
 int TreeBuilder::add_son(int father, Index size) {
-    std::vector<Cluster>& all = tree_->clusters;
+    std::vector<Cluster>& all = clusters_;
     const Index begin = all[father].is_leaf() ? all[father].begin : all.back().end();
     ++all[father].son_count;
     all.push_back({.id = narrow(length(all)), .begin = narrow(begin), .size = narrow(size)});
@@ -86,7 +101,7 @@ int TreeBuilder::add_son(int father, Index size) {
 
 int TreeBuilder::add_domain(int father, Index size) {
     const int id = add_son(father, size);
-    tree_->clusters[id].domain = true;
+    clusters_[id].domain = true;
     return id;
 }
 
@@ -100,13 +115,23 @@ void TreeBuilder::bisect(int id, Index leaf_size, int levels) {
     const Index middle = arrangement_.halve(range, levels).middle;
     const int first = add_son(id, middle - range.begin);
     const int second = add_son(id, range.end - middle);
+    if (Team::size() > 1 &&
+        range.size() > std::max(grain::bisected_points, tree_->size() / (4 * Team::size()))) {
+        std::array branches{branch(first), branch(second)};
+        parallel_for(2, [&](Index k) { branches[k].bisect(0, leaf_size, levels - 1); });
+        graft(first, branches[0]);
+        graft(second, branches[1]);
+        return;
+    }
     bisect(first, leaf_size, levels - 1);
     bisect(second, leaf_size, levels - 1);
 }
 
 void TreeBuilder::link() {
+    progress_->advance(0);
     std::vector<Cluster>& all = tree_->clusters;
-    all.shrink_to_fit();
+    all = clusters_;  // without the spare room
+    clusters_ = std::vector<Cluster>();
     for (Index id = length(all) - 1; id > 0; --id) {
         all[id].father = &all[fathers_[id]];
         all[fathers_[id]].first_son = &all[id];
@@ -132,7 +157,7 @@ void TreeBuilder::expand_nodes(Index block_size, const double* points) {
     }
     tree_->order = std::move(order);
     tree_->block_size = block_size;
-    for (Cluster& t : tree_->clusters) {
+    for (Cluster& t : clusters_) {
         t.begin = narrow(t.begin * block_size);
         t.size = narrow(t.size * block_size);
     }
@@ -169,7 +194,7 @@ void TreeBuilder::enclose_sons(const Cluster& t) {
 template <class Extent>
 void TreeBuilder::enclose(const Extent& extent) {
     tree_->boxes = large_vector<double>(2 * tree_->cluster_count() * tree_->dim);
-    for (auto t = clusters().rbegin(); t != clusters().rend(); ++t) {
+    for (auto t = tree_->clusters.rbegin(); t != tree_->clusters.rend(); ++t) {
         if (t->is_leaf())
             enclose_leaf(*t, extent);
         else

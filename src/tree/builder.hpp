@@ -16,13 +16,13 @@ public:
     TreeBuilder(Index n, int dim, const double* points, const Options& options);
 
     Arrangement& arrangement() { return arrangement_; }
-    const std::vector<Cluster>& clusters() const { return tree_->clusters; }
+    const std::vector<Cluster>& clusters() const { return clusters_; }
     Positions positions(int id) const { return {clusters()[id].begin, clusters()[id].end()}; }
 
     /// The bound on the depth, 2 ⌈log₂ n⌉ + 4.
     int levels() const { return 2 * halvings(tree_->size()) + 4; }
 
-    void make_root_a_domain() { tree_->clusters.front().domain = true; }
+    void make_root_a_domain() { clusters_.front().domain = true; }
 
     /// Appends a son, which starts where its elder brother ends. Brothers are added one after the other.
     int add_son(int father, Index size);
@@ -32,8 +32,13 @@ public:
     /// Bisects a cluster down to leaves, within `levels` levels, and orders the leaves' points.
     void bisect(int id, Index leaf_size, int levels);
 
+    /// A builder for another task, whose cluster 0 is the leaf `id` of this one.
+    TreeBuilder branch(int id) const { return {*this, clusters_[id]}; }
+    /// Takes over the clusters of that branch.
+    void graft(int id, const TreeBuilder& branch);
+
     /// Reports that a leaf has been reached.
-    void reached(int id) { progress_.advance(clusters()[id].size); }
+    void reached(int id) { progress_->advance(clusters()[id].size); }
 
     /// Links the clusters and gives them boxes around their points, or around the supports if there are any.
     TreePtr finish(Coordinates coordinates, const Supports* supports);
@@ -51,6 +56,7 @@ public:
     void expand_nodes(Index block_size, const double* points);
 
 private:
+    TreeBuilder(const TreeBuilder& trunk, const Cluster& top);
     void link();
     /// extent(position, axis) is the interval that an unknown covers.
     template <class Extent>
@@ -60,10 +66,11 @@ private:
     void enclose_sons(const Cluster& t);
 
     std::shared_ptr<ClusterTree> tree_;
+    std::vector<Cluster> clusters_;  ///< until they are linked
     std::vector<std::int32_t> fathers_;
     Arrangement arrangement_;
     std::optional<double> eta_;
-    Progress progress_;
+    std::shared_ptr<Progress> progress_;
 };
 
 /// Geometric clusters of n finite points in dim ≥ 1 dimensions. Cost: O(dim n log n) for any distribution.

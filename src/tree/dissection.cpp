@@ -5,7 +5,12 @@
 
 #include <array>
 
+#include <mutex>
+
+#include "support/grains.hpp"
+#include "support/pool.hpp"
 #include "tree/builder.hpp"
+#include "tree/cutter.hpp"
 #include "tree/defaults.hpp"
 #include "tree/embedding.hpp"
 #include "tree/frame.hpp"
@@ -19,18 +24,6 @@ namespace h2 {
 namespace {
 
 double solid_separator(Index size) { return std::pow(static_cast<double>(size), 2.0 / 3); }
-
-/// The sizes of two subdomains and their separator, which lie in this order.
-struct Cut {
-    Index left, right, separator;
-    bool is_even = false;  ///< whether both sides of its plane have about equally many neighbours across it
-
-    /// The separator's size, with a penalty for unequal halves.
-    double cost() const {
-        const auto a = static_cast<double>(left + 1), b = static_cast<double>(right + 1);
-        return static_cast<double>(separator) * (a + b) * (a + b) / (4 * a * b);
-    }
-};
 
 /// What a plane may cost before METIS tries too, in units of the separators of a plane mesh and of a solid
 /// one.
@@ -64,19 +57,17 @@ public:
               std::max<Index>(options.leaf_size.value_or(defaults::separator_leaf_size(dim)) / node_size, 1)),
           supports_(pattern, hubs, dim, points),
           builder_(pattern.n, dim, points, options),
-          at_(builder_.arrangement()),
           marks_(pattern.n),
-          heights_(pattern.n),
-          room_(new std::int32_t[pattern.n]) {}
+          heights_(pattern.n) {}
 
     /// Returns NULL if the coordinates do not match the graph: some large domain has no thin separator.
     /// It gets the points `given`, if the planes were to cut in others.
     TreePtr by_coordinates(const double* given = nullptr) {
         Index end = pattern_.n;
         for (Index at = length(hubs_) - 1; at >= 0; --at) {
-            if (hubs_[at_.index(at)] == 0) continue;
+            if (hubs_[builder_.arrangement().index(at)] == 0) continue;
             --end;
-            at_.swap(at, end);
+            builder_.arrangement().swap(at, end);
         }
         build(end, {});
         if (mismatch_) return nullptr;
@@ -91,7 +82,7 @@ public:
         const Index end = length(embedding.order);
         for (std::int32_t v = 0; v < length(hubs_); ++v)
             if (hubs_[v] != 0) embedding.order.push_back(v);
-        at_.permute({0, pattern_.n}, embedding.order.data());
+        builder_.arrangement().permute({0, pattern_.n}, embedding.order.data());
         component_ends_ = embedding.ends;
         metis_.emplace(graph);
         thinning_.emplace(graph);
@@ -103,59 +94,77 @@ public:
     bool has_thin_separators() const { return has_thin_separators_; }
 
 private:
-    enum Mark : std::uint8_t { below = 1, above = 2, on_cut_edge = 4 };
+    /// What one task works with.
+    struct Worker {
+        TreeBuilder& builder;
+        Cutter<P> cutter;
+    };
+
+    Cutter<P> cutter_for(TreeBuilder& builder) {
+        return {pattern_, supports_, builder.arrangement(), marks_.data()};
+    }
 
     /// The hubs lie from `end` on.
     void build(Index end, Allowance allowance) {
         builder_.make_root_a_domain();
+        Worker worker{builder_, cutter_for(builder_)};
         if (end < pattern_.n && pattern_.n > domain_leaf_size_)
-            add_sons(0, {end, 0, pattern_.n - end}, builder_.levels() + 1, allowance);
+            add_sons(worker, 0, {end, 0, pattern_.n - end}, builder_.levels() + 1, allowance);
         else
-            dissect(0, builder_.levels(), allowance);
+            dissect(worker, 0, builder_.levels(), allowance);
         if (!mismatch_) order_domain_leaves();
     }
 
-    void dissect(int id, int levels, Allowance allowance) {
-        const Positions range = builder_.positions(id);
+    void dissect(Worker& worker, int id, int levels, Allowance allowance) {
+        const Positions range = worker.builder.positions(id);
+        const Index size = range.size();
         if (mismatch_) return;
-        if (range.size() <= domain_leaf_size_) {
-            builder_.reached(id);
-            return;
-        }
-        if (const std::optional<Cut> cut = between_components(range)) {
-            add_sons(id, *cut, levels, allowance);
-            return;
-        }
-        Cut cut = by_plane(range, levels);
-        if (is_worth_thinning(cut, range.size())) cut = thinned(cut, range, levels);
+        if (size <= domain_leaf_size_) return worker.builder.reached(id);
+        if (const std::optional<Cut> cut = between_components(range))
+            return add_sons(worker, id, *cut, levels, allowance);
+
+        const std::span<const std::int32_t> vertices = worker.builder.arrangement().indices(range);
+        Cut cut = worker.cutter.by_plane(range, levels, metis_ ? nullptr : supports_.mean_reach());
+        if (is_worth_thinning(cut, size))
+            cut = worker.cutter.better_of(cut, thinned(cut, vertices), range, levels);
         if (!metis_) {
-            mismatch_ = is_too_thick(cut, range.size());
-            if (mismatch_) return;
-        } else if (range.size() >= defaults::least_for_metis && !allowance.covers(cut.cost(), range.size())) {
-            cut = improved_by_metis(cut, range, levels);
-            allowance = allowance.after(cut.cost(), range.size());
-            if (is_judged(range.size()) &&
-                cut.cost() > defaults::no_mesh_separator * solid_separator(range.size()))
+            if (is_too_thick(cut, size)) mismatch_ = true;
+        } else if (size >= defaults::least_for_metis && !allowance.covers(cut.cost(), size)) {
+            cut = worker.cutter.better_of(cut, metis_->parts(vertices), range, levels);
+            allowance = allowance.after(cut.cost(), size);
+            if (is_judged(size) && cut.cost() > defaults::no_mesh_separator * solid_separator(size))
                 has_thin_separators_ = false;
         } else if (std::isinf(allowance.plane)) {
-            allowance = allowance.after(cut.cost(), range.size());
+            allowance = allowance.after(cut.cost(), size);
         }
-        add_sons(id, cut, levels, allowance);
+        if (!mismatch_) add_sons(worker, id, cut, levels, allowance);
     }
 
-    void add_sons(int id, const Cut& cut, int levels, Allowance allowance) {
-        std::optional<int> left, right;
-        if (cut.left > 0) left = builder_.add_domain(id, cut.left);
-        if (cut.right > 0) right = builder_.add_domain(id, cut.right);
+    /// Large subdomains are tasks. The tree is the same for any number of threads.
+    void add_sons(Worker& worker, int id, const Cut& cut, int levels, Allowance allowance) {
+        TreeBuilder& builder = worker.builder;
+        List<int> domains;
+        for (const Index size : {cut.left, cut.right})
+            if (size > 0) domains.push_back(builder.add_domain(id, size));
         if (cut.separator > 0) {
-            const int separator = builder_.add_son(id, cut.separator);
-            const Positions range = builder_.positions(separator);
-            for (Index at = range.begin; at < range.end; ++at)
-                heights_[at_.index(at)] = static_cast<std::uint8_t>(levels);
-            builder_.bisect(separator, separator_leaf_size_, levels - 1);
+            const int separator = builder.add_son(id, cut.separator);
+            for (const std::int32_t v : builder.arrangement().indices(builder.positions(separator)))
+                heights_[v] = static_cast<std::uint8_t>(levels);
+            builder.bisect(separator, separator_leaf_size_, levels - 1);
         }
-        if (left) dissect(*left, levels - 1, allowance);
-        if (right) dissect(*right, levels - 1, allowance);
+
+        const Index least =
+            std::max(grain::dissected_vertices, pattern_.n / (4 * grain::domains_per_thread * Team::size()));
+        if (Team::size() == 1 || std::min(cut.left, cut.right) < least) {
+            for (const int domain : domains) dissect(worker, domain, levels - 1, allowance);
+            return;
+        }
+        std::array branches{builder.branch(domains[0]), builder.branch(domains[1])};
+        parallel_for(2, [&](Index k) {
+            Worker own{branches[k], cutter_for(branches[k])};
+            dissect(own, 0, levels - 1, allowance);
+        });
+        for (Index k = 0; k < 2; ++k) builder.graft(domains[k], branches[k]);
     }
 
     /// Several components part near the middle.
@@ -167,76 +176,6 @@ private:
         auto end = std::lower_bound(first, component_ends_.end(), middle);
         if (end != first && middle - end[-1] <= *end - middle) --end;
         return Cut{*end - range.begin, range.end - *end, 0};
-    }
-
-    /// The separator consists of the ends of all cut edges on one side:
-    /// the side with fewer, or else the larger.
-    Cut by_plane(Positions range, int levels) {
-        const Halves halves = at_.halve(range, levels, metis_ ? nullptr : supports_.mean_reach());
-        find_near_plane(range, halves);
-        mark_cut_edges(halves.middle);
-        Index left_ends = 0, right_ends = 0;
-        for (const Index at : near_plane_) {
-            left_ends += marks_[at_.index(at)] == (below | on_cut_edge);
-            right_ends += marks_[at_.index(at)] == (above | on_cut_edge);
-        }
-        const bool left_larger = halves.middle - range.begin > range.end - halves.middle;
-        const Mark side = left_ends < right_ends || (left_ends == right_ends && left_larger) ? below : above;
-        Index middle = halves.middle, end = range.end;
-        for (auto at = near_plane_.rbegin(); at != near_plane_.rend(); ++at) {
-            const bool separates = marks_[at_.index(*at)] == (side | on_cut_edge);
-            marks_[at_.index(*at)] = 0;
-            if (!separates) continue;
-            --end;
-            if (side == below) {  // by way of the last place in the lower half
-                --middle;
-                at_.swap(*at, middle);
-                at_.swap(middle, end);
-            } else {
-                at_.swap(*at, end);
-            }
-        }
-        return {middle - range.begin, end - middle, range.end - end,
-                std::abs(left_ends - right_ends) <= 1 + left_ends / 32};
-    }
-
-    /// Lists the vertices that reach the plane, as both ends of a cut edge do. The first test saves most
-    /// look-ups for the second, and neither has a branch that would keep their cache misses from overlapping.
-    void find_near_plane(Positions range, const Halves& halves) {
-        const double* coordinates = at_.coordinates(halves.axis);
-        const Index dim = dim_;
-        const double plane = halves.plane;
-        const auto distance = [=](Index at) { return std::abs(coordinates[at * dim] - plane); };
-        const double longest = supports_.longest_reach(halves.axis);
-        Index count = 0, kept = 0;
-        for (Index at = range.begin; at < range.end; ++at) {
-            room_[count] = static_cast<std::int32_t>(at);
-            count += distance(at) <= longest;
-        }
-        for (const std::int32_t at : std::span(room_.get(), count)) {
-            room_[kept] = at;
-            kept += distance(at) <= supports_.reach(at_.index(at), halves.axis);
-        }
-        near_plane_ = {room_.get(), room_.get() + kept};
-    }
-
-    void mark_cut_edges(Index middle) {
-        std::uint8_t* marks = marks_.data();
-        for (const Index at : near_plane_) marks[at_.index(at)] = at < middle ? below : above;
-        const P pattern = pattern_;  // The compiler must assume that writing a byte changes any member.
-        const std::int32_t* near = near_plane_.data();
-        const std::span<const std::int32_t> order = at_.indices({0, pattern.n});
-        const auto vertex = [=](Index k) { return order[near[k]]; };
-        for (Index k = 0, count = length(near_plane_); k < count; ++k) {
-            pattern.look_ahead(k, count, vertex);
-            const Index u = vertex(k);
-            const int opposite = (marks[u] & above) != 0 ? below : above;
-            pattern.for_row(u, [=](Index v) {
-                if ((marks[v] & opposite) == 0) return;
-                marks[u] |= on_cut_edge;
-                marks[v] |= on_cut_edge;
-            });
-        }
     }
 
     bool is_judged(Index size) const {
@@ -258,30 +197,18 @@ private:
         return !cut.is_even || !is_stencil_;
     }
 
-    Cut thinned(const Cut& cut, Positions range, int levels) {
-        if (!thinning_) thinning_.emplace(own_graph_.emplace(pattern_, hubs_));
-        std::vector<Place> places(range.size(), in_separator);
+    std::vector<Place> thinned(const Cut& cut, std::span<const std::int32_t> vertices) {
+        std::vector<Place> places(vertices.size(), in_separator);
         std::fill_n(std::fill_n(places.begin(), cut.left, in_left), cut.right, in_right);
-        thinning_->thin(at_.indices(range), places,
-                        range.size() >= defaults::widely_thinned_share * pattern_.n ? 2 : 1);
-        return better_of(cut, places, range, levels);
+        thinning().thin(vertices, places,
+                        length(vertices) >= defaults::widely_thinned_share * pattern_.n ? 2 : 1);
+        return places;
     }
 
-    Cut improved_by_metis(const Cut& cut, Positions range, int levels) {
-        return better_of(cut, metis_->parts(at_.indices(range)), range, levels);
-    }
-
-    /// The present cut, or that which puts each position into part 0 or 1, or into the separator 2.
-    template <class Parts>
-    Cut better_of(const Cut& cut, const Parts& part, Positions range, int levels) {
-        std::array<Index, 3> sizes{};
-        for (const auto p : part) ++sizes[p];
-        const Cut found{sizes[0], sizes[1], sizes[2]};
-        const Index largest = *std::max_element(sizes.begin(), sizes.end());
-        if (found.left == 0 || found.right == 0 || halvings(largest) >= levels || found.cost() >= cut.cost())
-            return cut;
-        group(range, 3, [&](Index i) { return part[i]; });
-        return found;
+    Thinning& thinning() {
+        const std::lock_guard lock(making_thinning_);
+        if (!thinning_) thinning_.emplace(own_graph_.emplace(pattern_, hubs_));
+        return *thinning_;
     }
 
     /// Puts those last that touch separators, each separator's together, so that the factor's blocks below
@@ -297,21 +224,11 @@ private:
                 pattern_.for_row(u, [&](Index v) { touched[v] = std::max(touched[v], heights[u]); });
             touched[u] = highest;
         }
+        Cutter<P> cutter = cutter_for(builder_);
         for (const Cluster& t : builder_.clusters())
             if (t.domain && t.is_leaf())
-                group({t.begin, t.end()}, builder_.levels() + 2,
-                      [&](Index i) { return touched[at_.index(t.begin + i)]; });
-    }
-
-    /// Sorts a range stably by a key below `keys`, which is a function of the offset in the range.
-    template <class Key>
-    void group(Positions range, int keys, const Key& key) {
-        next_.assign(keys, 0);
-        for (Index i = 0; i < range.size(); ++i) ++next_[key(i)];
-        std::exclusive_scan(next_.begin(), next_.end(), next_.begin(), 0);
-        from_.resize(range.size());
-        for (std::int32_t i = 0; i < range.size(); ++i) from_[next_[key(i)]++] = i;
-        at_.permute(range, from_.data());
+                cutter.group({t.begin, t.end()}, builder_.levels() + 2,
+                             [&](Index i) { return touched[builder_.arrangement().index(t.begin + i)]; });
     }
 
     P pattern_;
@@ -321,18 +238,15 @@ private:
     Index domain_leaf_size_, separator_leaf_size_;
     Supports supports_;
     TreeBuilder builder_;
-    Arrangement& at_;
     std::vector<std::uint8_t> marks_;  ///< by vertex; zero between cuts
     /// By vertex; zero in domains, and higher for separators nearer the root.
     std::vector<std::uint8_t> heights_;
-    std::unique_ptr<std::int32_t[]> room_;      ///< for near_plane_; most of it is never touched
-    std::span<const std::int32_t> near_plane_;  ///< ascending positions
-    std::vector<std::int32_t> next_, from_;
     std::span<const Index> component_ends_;
     std::optional<MetisSeparators> metis_;
     std::optional<Graph> own_graph_;  ///< A + Aᵀ, if the pattern is not known to be that
     std::optional<Thinning> thinning_;
-    bool mismatch_ = false, has_thin_separators_ = true;
+    std::mutex making_thinning_;
+    std::atomic<bool> mismatch_ = false, has_thin_separators_ = true;
 };
 
 /// The points of a plane mesh in a frame with thinner separators, or none. A solid keeps its axes: diagonal

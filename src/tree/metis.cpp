@@ -98,7 +98,6 @@ std::vector<std::int32_t> MetisSeparators::parts(std::span<const std::int32_t> v
 
     std::vector<idx_t> start(vertices.size() + 1), neighbours, part(vertices.size());
     reserve_large(neighbours, edge_ends);
-    local_.resize(graph_.size(), -1);
     idx_t count = 0;
     for (const std::int32_t v : vertices) local_[v] = static_cast<std::int32_t>(count++);
     for (const std::int32_t u : vertices) {

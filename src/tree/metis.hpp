@@ -5,11 +5,11 @@
 
 namespace h2 {
 
-/// Finds vertex separators in subgraphs of one graph. Results repeat from run to run, and threads may each
-/// use an object of their own.
+/// Finds vertex separators in subgraphs of one graph. Results repeat from run to run, and threads may share
+/// it for subgraphs that no edge joins.
 class MetisSeparators {
 public:
-    explicit MetisSeparators(const Graph& graph) : graph_(graph) {}
+    explicit MetisSeparators(const Graph& graph) : graph_(graph), local_(graph.size(), -1) {}
 
     /// For each of the vertices 0 or 1 for its half, or 2 for the separator. Returns an empty vector if their
     /// subgraph has no edges, or more than METIS can count.

@@ -17,7 +17,8 @@ public:
 
     /// `places` belong to the vertices of a domain, and are changed. The band reaches up to `layers` edges to
     /// either side. Of several smallest separators, it takes that nearest to the larger side. Cost: the size
-    /// of the domain, and some ten times the edges of the band.
+    /// of the domain, and some ten times the edges of the band. Tasks may thin different domains at the same
+    /// time.
     void thin(std::span<const std::int32_t> vertices, std::vector<Place>& places, int layers);
 
 private:

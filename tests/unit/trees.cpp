@@ -376,6 +376,20 @@ void dense_rows_and_columns_come_last(void** /*state*/) {
     }
 }
 
+void trees_do_not_depend_on_the_threads(void** /*state*/) {
+    Mesh mesh = Mesh::grid(26, 3);
+    for (Index v = 27; v < length(mesh.rows); ++v) mesh.rows[v].push_back(v - 27);
+    const auto trees_with = [&](int threads) {
+        const Team team;
+        Team::choose(threads);
+        return std::array{mesh.tree(true), mesh.tree(false),
+                          tree_from_points(length(mesh.rows), 3, mesh.x.data(), {})};
+    };
+    const auto alone = trees_with(1), together = trees_with(5);
+    for (Index k = 0; k < length(alone); ++k)
+        assert_true(same_clusters(*alone[k], *together[k]) && alone[k]->boxes == together[k]->boxes);
+}
+
 void metis_leaves_the_host_alone(void** /*state*/) {
     const Mesh mesh = Mesh::random(2000, 5000, 1);
     std::srand(5);
@@ -415,6 +429,7 @@ int main() {
         cmocka_unit_test(neighbours_are_near_and_touch_separators_last),
         cmocka_unit_test(wrong_or_missing_coordinates_still_give_thin_separators),
         cmocka_unit_test(dense_rows_and_columns_come_last),
+        cmocka_unit_test(trees_do_not_depend_on_the_threads),
         cmocka_unit_test(metis_leaves_the_host_alone),
     };
     return cmocka_run_group_tests(tests, nullptr, nullptr);
