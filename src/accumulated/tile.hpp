@@ -49,7 +49,8 @@ struct Tile : Pooled<Tile<T>> {
           sons(kind == BlockKind::subdivided ? row.parts() * col.parts() : 0) {}
 
     bool is_far() const { return kind == BlockKind::far; }
-    ConstView<T> coupling() const { return values.empty() ? core : values; }
+    /// A merged basis may leave it no rows, and it must keep its columns then.
+    ConstView<T> coupling() const { return values.cols() == 0 ? core : values; }
     std::unique_ptr<Tile>& slot(int i, int j) { return sons[i * s->parts() + j]; }
     /// Of a near tile. A dense one is its own only son.
     const Tile* son(int i, int j) const {
