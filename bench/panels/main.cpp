@@ -15,10 +15,11 @@
 namespace h2::bench {
 namespace {
 
-const char* const help = R"(Usage: bench/run panels [CASE...]
+const char* const help = R"(Usage: bench/run panels [CASE[=TOLERANCE]...]
 
 Cases: sphere, tight, double, graded, wire, stokes and helmholtz, which are the default; large, a cube of 60,492
 panels; small, a cube of 768; and FILE.obj. docs/boundary-elements.md describes them and the method.
+A tolerance replaces the search for ours. A mesh of 70,000 panels takes two minutes, mostly for the peer's LU.
 )";
 
 constexpr double residual = 1e-6, preconditioner_tolerance = 1e-2;
@@ -29,6 +30,7 @@ struct Race {
     Layer layer;
     std::function<Mesh()> mesh;
     double epsilon = 1e-4;  ///< hmat-oss's
+    double tolerance = 0;   ///< ours, or 0 if it is to be sought
 };
 
 const std::vector<Race> usual{{"sphere", Layer::single, [] { return sphere(30); }},
@@ -40,6 +42,11 @@ const std::vector<Race> usual{{"sphere", Layer::single, [] { return sphere(30); 
                               {"helmholtz", Layer::helmholtz, [] { return sphere(30); }}};
 
 Race race_named(const std::string& name) {
+    if (const std::size_t sign = name.rfind('='); sign != std::string::npos && !name.ends_with(".obj")) {
+        Race race = race_named(name.substr(0, sign));
+        race.tolerance = std::stod(name.substr(sign + 1));
+        return race;
+    }
     for (const Race& race : usual)
         if (race.name == name) return race;
     if (name == "large") return {name, Layer::single, [] { return cube(71); }};
@@ -51,9 +58,12 @@ Race race_named(const std::string& name) {
 
 double processor_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
+enum class Solve { none, plain, factored, either };
+
 struct Outcome {
     double error = 0, build = 0, solve = 0;
     Index integrals = 0, peak = 0;
+    Solve way = Solve::plain;
     double wait() const { return build + solve; }
 };
 
@@ -78,8 +88,8 @@ public:
         }
     }
 
-    /// The solve is the faster of plain and preconditioned GMRES, and is left out unless it is `timed`.
-    Outcome run(Compress compress, double tolerance, bool timed) {
+    /// Solve::either takes the faster of plain and preconditioned GMRES.
+    Outcome run(Compress compress, double tolerance, Solve way) {
         forget_peak();
         const Index before = resident_bytes();
         a_.integrals = 0;
@@ -87,15 +97,17 @@ public:
         const std::unique_ptr<Contender> h = compress(a_, tolerance);
         Outcome outcome{.build = processor_seconds() - start, .integrals = a_.integrals};
         outcome.error = error_of(*h);
-        if (!timed) return outcome;
+        if (way == Solve::none) return outcome;
         start = processor_seconds();
-        outcome.solve = gmres(*h, false) ? processor_seconds() - start : HUGE_VAL;
+        outcome.solve = way != Solve::factored && gmres(*h, false) ? processor_seconds() - start : HUGE_VAL;
         outcome.peak = peak_bytes() - before;
-        if (outcome.solve < outcome.build / 8) return outcome;  // A factorization could gain little.
+        // A factorization could gain little over a quick solve.
+        if (way == Solve::plain || outcome.solve < outcome.build / 8) return outcome;
         start = processor_seconds();
         h->factor(preconditioner_tolerance);
         if (!gmres(*h, true) || processor_seconds() - start > outcome.solve) return outcome;
         outcome.solve = processor_seconds() - start;
+        outcome.way = Solve::factored;
         outcome.peak = peak_bytes() - before;
         return outcome;
     }
@@ -167,18 +179,20 @@ private:
 template <class T>
 Cells run_race(const Race& race, BoundaryOperator& a) {
     Judge<T> judge(a);
-    Outcome peer = judge.run(compress_by_hmat, race.epsilon, true);
+    Outcome peer = judge.run(compress_by_hmat, race.epsilon, Solve::either);
     // The two libraries measure their tolerances differently, so ours is sought by the error that it gives.
-    double tolerance = race.epsilon;
-    for (int search = 0; search < most_searches; ++search) {
-        const double excess = judge.run(compress_by_h2arith, tolerance, false).error / peer.error;
+    double tolerance = race.tolerance > 0 ? race.tolerance : race.epsilon;
+    for (int search = 0; race.tolerance == 0 && search < most_searches; ++search) {
+        const double excess = judge.run(compress_by_h2arith, tolerance, Solve::none).error / peer.error;
         if (excess <= 1 && (excess > 0.8 || search >= 2)) break;
         tolerance *= 0.92 / excess;
     }
-    Outcome ours = judge.run(compress_by_h2arith, tolerance, true);
+    Outcome ours = judge.run(compress_by_h2arith, tolerance, Solve::either);
     for (int repeat = 1; repeat < repeats; ++repeat) {
-        peer = std::ranges::min(peer, judge.run(compress_by_hmat, race.epsilon, true), {}, &Outcome::wait);
-        ours = std::ranges::min(ours, judge.run(compress_by_h2arith, tolerance, true), {}, &Outcome::wait);
+        peer =
+            std::ranges::min(peer, judge.run(compress_by_hmat, race.epsilon, peer.way), {}, &Outcome::wait);
+        ours =
+            std::ranges::min(ours, judge.run(compress_by_h2arith, tolerance, ours.way), {}, &Outcome::wait);
     }
     const auto both = [](const std::string& first, const std::string& second) {
         return first + " / " + second;

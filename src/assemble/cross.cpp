@@ -16,6 +16,8 @@ public:
             lines.patterns.resize(size(side));
             lines.unknown.resize(size(side));
             std::iota(lines.unknown.begin(), lines.unknown.end(), 0);
+            lines.unknown_positions = indices[side]->positions;
+            lines.open.reserve(heuristic::first_cross_rank);
             lines.factor = Matrix<T>(size(side), heuristic::first_cross_rank);
         }
     }
@@ -32,12 +34,28 @@ private:
     struct Line {
         Index index;
         Matrix<T> values;
+        double sum = 0, largest = 0;  ///< of the squared moduli
+        Index peak = 0;               ///< where the largest is
+
+        void measure() {
+            const T* const x = values.data();
+            double all = 0, most = 0;
+            for (Index j = 0; j < values.rows(); ++j) {
+                all += abs2(x[j]);
+                most = std::max(most, abs2(x[j]));
+            }
+            sum = all;
+            largest = most;
+            peak = std::find_if(x, x + values.rows() - 1, [=](T y) { return abs2(y) >= most; }) - x;
+        }
     };
     struct Lines {
         const Sample* indices = nullptr;
         List<Index> unknown;  ///< those that have not been fetched, ascending
+        List<std::int32_t> unknown_positions;
         List<Line> open;
         List<Index> probes;
+        List<double> norms;            ///< of the columns of the factor
         List<std::uint64_t> patterns;  ///< equal for lines that have shown the same zeros
         Matrix<T> factor;              ///< U or V, and room for more columns
     };
@@ -51,67 +69,66 @@ private:
     Index size(Side side) const { return length(lines_[side].indices->positions); }
     bool is_known() const { return lines_[row_side].unknown.empty() || lines_[col_side].unknown.empty(); }
     bool is_unknown(Side side, Index i) const { return std::ranges::binary_search(lines_[side].unknown, i); }
-    Index node(Side side, Index i) const {
-        return lines_[side].indices->positions[i] / a_.partition().tree(side)->block_size;
-    }
 
-    /// The given entries of the given lines of D_r A D_c / unit, with a column for each line.
-    Matrix<T> evaluate(Side side, std::span<const Index> own, std::span<const Index> across) {
-        const auto pick = [&](Side from, std::span<const Index> list, double multiple) {
-            Sample picked{List<std::int32_t>(list.size()), List<double>(list.size())};
-            for (Index i = 0; i < length(list); ++i) {
-                picked.positions[i] = lines_[from].indices->positions[list[i]];
-                picked.factors[i] = lines_[from].indices->factors[list[i]] * multiple;
-            }
-            return picked;
-        };
-        const Sample mine = pick(side, own, 1), theirs = pick(other(side), across, 1 / goal_.unit);
-        Matrix<T> block = side == col_side ? a_(theirs.positions, mine.positions)
-                                           : Matrix<T>(adj(a_(mine.positions, theirs.positions).view()));
-        for (Index j = 0; j < block.cols(); ++j)
-            for (Index i = 0; i < block.rows(); ++i)
-                block(i, j) = block(i, j) * theirs.factors[i] * mine.factors[j];
-        return block;
+    /// Where the unknown lines of the node of line i are in their list: the first, and their number.
+    std::pair<Index, Index> node_of(Side side, Index i) const {
+        const Lines& lines = lines_[side];
+        const Index at = std::ranges::lower_bound(lines.unknown, i) - lines.unknown.begin();
+        const Index block_size = a_.partition().tree(side)->block_size;
+        if (block_size == 1) return {at, 1};
+        const auto node =
+            std::ranges::equal_range(lines.unknown_positions, lines.unknown_positions[at] / block_size, {},
+                                     [=](Index position) { return position / block_size; });
+        return {node.begin() - lines.unknown_positions.begin(), std::ssize(node)};
     }
 
     /// Opens line i, and the others of its node.
     void fetch(Side side, Index i) {
         Lines &own = lines_[side], &across = lines_[other(side)];
-        const auto node_of = [&](Index k) { return node(side, k); };
-        const auto first = std::ranges::lower_bound(own.unknown, node(side, i), {}, node_of),
-                   end = std::ranges::upper_bound(own.unknown, node(side, i), {}, node_of);
-        const std::span<const Index> group(&*first, end - first);
-        const Matrix<T> fresh = evaluate(side, group, across.unknown);
-        for (Index k = 0; k < length(group); ++k) {
-            const Matrix<T> held =
-                product<T>(across.factor.col_range(0, rank()), adj(own.factor.block(group[k], 0, 1, rank())));
-            Matrix<T> line = Matrix<T>::zero(held.rows(), 1);
-            for (Index j = 0; j < fresh.rows(); ++j)
-                line(across.unknown[j], 0) = fresh(j, k) - held(across.unknown[j], 0);
-            for (const Line& met : across.open) line(met.index, 0) = conj(met.values(group[k], 0));
-            add<T>(held, 1, line);
-            note_zeros(other(side), held);
-            own.open.push_back({group[k], std::move(line)});
+        const auto [first, count] = node_of(side, i);
+        const Selection mine = Selection(own.unknown_positions).subspan(first, count);
+        const Matrix<T> block =
+            side == col_side ? a_(across.unknown_positions, mine) : a_(mine, across.unknown_positions);
+        const ConstView<T> fresh = side == col_side ? block.view() : adj(block.view());
+        for (Index k = 0; k < count; ++k) open(side, own.unknown[first + k], fresh.col_range(k, 1));
+        own.unknown.erase(own.unknown.begin() + first, own.unknown.begin() + first + count);
+        own.unknown_positions.erase(own.unknown_positions.begin() + first,
+                                    own.unknown_positions.begin() + first + count);
+    }
+
+    /// `fresh` is line i of A where it crosses unknown lines.
+    void open(Side side, Index i, ConstView<T> fresh) {
+        Lines &own = lines_[side], &across = lines_[other(side)];
+        const Matrix<T> whole =
+            product<T>(across.factor.col_range(0, rank()), adj(own.factor.block(i, 0, 1, rank())));
+        Line line{i, Matrix<T>::zero(whole.rows(), 1)};
+        T *const rest = line.values.data(), *const of_a = whole.data();
+        const double *const factors = across.indices->factors.data(), factor = own.indices->factors[i];
+        const double inverse = 1 / goal_.unit;
+        for (Index j = 0; j < fresh.rows(); ++j) {
+            const Index at = across.unknown[j];
+            const T entry = fresh.at(j, 0) * (factors[at] * inverse) * factor;
+            rest[at] = entry - of_a[at];
+            of_a[at] = entry;
         }
-        own.unknown.erase(first, end);
+        for (const Line& met : across.open) {
+            rest[met.index] = conj(met.values(i, 0));
+            of_a[met.index] += rest[met.index];
+        }
+        note_zeros(other(side), whole);
+        line.measure();
+        own.open.push_back(std::move(line));
     }
 
     /// The largest entry of the open lines that matter. Each stands for the unknown lines of its side.
     Entry largest_open_entry() const {
         Entry best;
         for (const Side side : {row_side, col_side}) {
-            const Index nodes = length(lines_[side].unknown) / a_.partition().tree(side)->block_size;
-            const auto mass = static_cast<double>(1 + nodes);
-            for (const Line& line : lines_[side].open) {
-                Entry own{.side = side};
-                double sum = 0;
-                for (Index j = 0; j < line.values.rows(); ++j) {
-                    const double square = abs2(line.values(j, 0));
-                    sum += square;
-                    if (square > own.square) own = {square, side, j};
-                }
-                if (mass * sum > abs2(threshold_) && own.square > best.square) best = own;
-            }
+            const auto unknown = static_cast<double>(lines_[side].unknown.size());
+            const double mass = 1 + unknown / static_cast<double>(a_.partition().tree(side)->block_size);
+            for (const Line& line : lines_[side].open)
+                if (mass * line.sum > abs2(threshold_) && line.largest > best.square)
+                    best = {line.largest, side, line.peak};
         }
         return best;
     }
@@ -153,15 +170,20 @@ private:
         scale<T>(term[row_side], T(1) / value);
         for (const Side side : {row_side, col_side}) {
             Lines& own = lines_[side];
-            for (const Line& line : own.open) {
+            for (Line& line : own.open) {
                 add<T>(line.values, -conj(term[side](line.index, 0)), term[other(side)]);
                 line.values(closed[other(side)].index, 0) = 0;
+                line.measure();
             }
             if (rank() == own.factor.cols()) grow(own.factor, size(side), 2 * rank());
             copy<T>(term[side], own.factor.col_range(rank(), 1));
         }
         followed_ = 0;
-        sizes_.push_back(norm<T>(term[row_side]) * norm<T>(term[col_side]));
+        const double of_u = std::sqrt(closed[col_side].sum / abs2(value)),
+                     of_v = std::sqrt(closed[row_side].sum);
+        lines_[row_side].norms.push_back(of_u);
+        lines_[col_side].norms.push_back(of_v);
+        sizes_.push_back(of_u * of_v);
         threshold_ = std::max(threshold_, heuristic::noise_margin * goal_.noise * sizes_.back());
     }
 
@@ -182,12 +204,18 @@ private:
 
     /// Notes which lines of a side have zeros in `line`, which is a line of A that crosses them all.
     void note_zeros(Side side, ConstView<T> line) {
-        const double largest = max_abs(line);
-        const double zero =
-            largest < heuristic::silent * threshold_ ? largest : heuristic::relative_zero * largest;
-        ++lines_seen_;
+        double largest = 0, least = std::numeric_limits<double>::infinity();  // squares, as is `zero`
         for (Index i = 0; i < line.rows(); ++i) {
-            if (abs2(line.data()[i]) > abs2(zero)) continue;
+            largest = std::max(largest, abs2(line.data()[i]));
+            least = std::min(least, abs2(line.data()[i]));
+        }
+        const double zero = largest < abs2(heuristic::silent * threshold_)
+                                ? largest
+                                : abs2(heuristic::relative_zero) * largest;
+        ++lines_seen_;
+        if (least > zero) return;
+        for (Index i = 0; i < line.rows(); ++i) {
+            if (abs2(line.data()[i]) > zero) continue;
             std::uint64_t& pattern = lines_[side].patterns[i];
             pattern = pattern * max_dimension + lines_seen_;  // a hash
             has_zeros_ = true;
@@ -243,22 +271,30 @@ private:
     void draw_probes(Random& random) {
         const Index nodes = size(row_side) / a_.partition().rows().block_size +
                             size(col_side) / a_.partition().cols().block_size;
-        for (Lines& lines : lines_) {
-            lines.probes.clear();
-            for (const Index at : spread(length(lines.unknown), heuristic::cross_probes(nodes), random))
-                lines.probes.push_back(lines.unknown[at]);
+        std::array<List<std::int32_t>, 2> positions;
+        for (const Side side : {row_side, col_side}) {
+            Lines& lines = lines_[side];
+            positions[side] = spread(length(lines.unknown), heuristic::cross_probes(nodes), random);
+            lines.probes.resize(positions[side].size());
+            for (Index i = 0; i < length(lines.probes); ++i) {
+                lines.probes[i] = lines.unknown[positions[side][i]];
+                positions[side][i] = lines.indices->positions[lines.probes[i]];
+            }
         }
-        probed_ = evaluate(col_side, lines_[col_side].probes, lines_[row_side].probes);
+        const auto factor = [&](Side side, Index i) {
+            return lines_[side].indices->factors[lines_[side].probes[i]];
+        };
+        probed_ = a_(positions[row_side], positions[col_side]);
+        for (Index j = 0; j < probed_.cols(); ++j)
+            for (Index i = 0; i < probed_.rows(); ++i)
+                probed_(i, j) = probed_(i, j) * (factor(row_side, i) / goal_.unit) * factor(col_side, j);
     }
 
     Cross<T> result() {
         Cross<T> cross;
         for (const Side side : {row_side, col_side}) {
             cross.factors[side] = Matrix<T>(lines_[side].factor.col_range(0, rank()));
-            for (Index k = 0; k < rank(); ++k) {
-                const View<T> column = cross.factors[side].col_range(k, 1);
-                scale<T>(column, 1 / norm<T>(column));
-            }
+            scale_rows<T>(adj(cross.factors[side]), lines_[other(side)].norms.data());
         }
         cross.has_zeros = has_zeros_;
         cross.sizes = std::move(sizes_);

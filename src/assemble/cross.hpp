@@ -5,7 +5,8 @@
 
 namespace h2 {
 
-/// D_r A(rows, cols) D_c / unit ≈ U diag(sizes) Vᴴ, where the columns of U and V have norm 1.
+/// D_r A(rows, cols) D_c / unit ≈ U diag(sizes)⁻¹ Vᴴ, where the sizes are the norms of the terms, and of the
+/// columns of both U and V. So each factor alone shows the block from its side.
 template <class T>
 struct Cross {
     std::array<Matrix<T>, 2> factors;  ///< U and V, by Side

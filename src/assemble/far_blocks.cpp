@@ -2,6 +2,7 @@
 
 #include "assemble/corners.hpp"
 #include "assemble/inspect.hpp"
+#include "assemble/sketch.hpp"
 #include "support/error_budget.hpp"
 
 namespace h2 {
@@ -93,48 +94,54 @@ private:
         return true;
     }
 
-    /// Makes and checks far blocks of one row cluster.
-    void couple(BlockSpan<T> blocks, Findings& found) const {
-        for_each_batch<T>(
-            blocks,
-            [&](const Block<T>& b) {
-                return length(source_.rows[*b.t].points) * length(source_.cols[*b.s].points);
-            },
-            [&](BlockSpan<T> batch) { judge(batch, couple_batch(batch), found); });
+    /// Ω for the points of t, so that ‖Ω E‖_F estimates the norm, in units, of an error that is E there.
+    Matrix<T> weighted_sketch(const Cluster& t) const {
+        const Skeleton<T>& skeleton = source_.rows[t];
+        Random random(t.id);
+        Matrix<T> omega = sketch<T>(length(skeleton.points), random);
+        for (Index j = 0; j < omega.cols(); ++j)
+            scale<T>(omega.col_range(j, 1), std::sqrt(skeleton.mass(j)) / source_.goal.unit);
+        return omega;
     }
 
-    /// Returns the errors of the blocks at their points, side by side.
-    Matrix<T> couple_batch(BlockSpan<T> batch) const {
+    /// Makes and checks far blocks of one row cluster.
+    void couple(BlockSpan<T> blocks, Findings& found) const {
+        if (blocks.empty()) return;
+        const Skeleton<T>& t = source_.rows[*blocks.front()->t];
+        const Matrix<T> omega = weighted_sketch(*blocks.front()->t), basis = product<T>(omega, t.values);
+        for_each_batch<T>(
+            blocks, [&](const Block<T>& b) { return length(t.points) * length(source_.cols[*b.s].points); },
+            [&](BlockSpan<T> batch) { judge(batch, couple_batch(batch, omega, basis), found); });
+    }
+
+    /// Returns Ω times the errors of the blocks at their points, side by side. `basis` is Ω V_t.
+    Matrix<T> couple_batch(BlockSpan<T> batch, ConstView<T> omega, ConstView<T> basis) const {
         const Skeleton<T>& t = source_.rows[*batch.front()->t];
         List<std::int32_t> cols;
         cols.reserve(2 * batch.size() * t.points.size());
         for (const Block<T>* b : batch)
             cols.insert(cols.end(), source_.cols[*b->s].points.begin(), source_.cols[*b->s].points.end());
-        Matrix<T> strip = source_.a(t.points, cols);
-        const Matrix<T> half = product<T>(t.g, strip);
+        const Matrix<T> strip = source_.a(t.points, cols), half = product<T>(t.g, strip);
+        Matrix<T> errors = product<T>(omega, strip);
+
         const double negligible = budget::dropped_block * source_.goal.threshold * source_.goal.unit;
         Index first = 0;
         for (Block<T>* b : batch) {
             const Skeleton<T>& s = source_.cols[*b->s];
-            const View<T> part = half.col_range(first, length(s.points));
             *b = Block<T>(*b->t, *b->s, BlockKind::far);
-            const Matrix<T> coupling = product<T>(part, adj(s.g.view()));
-            if (!coupling.empty() && norm<T>(coupling) > negligible) b->values = bulk_copy<T>(coupling);
-            if (b->values.empty())
-                scale(part, 0);
-            else
-                gemm<T>(1, coupling, adj(s.values.view()), 0, part);
-            first += part.cols();
+            const Matrix<T> coupling = product<T>(half.col_range(first, s.size()), adj(s.g.view()));
+            if (!coupling.empty() && norm<T>(coupling) > negligible) {
+                b->values = bulk_copy<T>(coupling);
+                add_product<T>(errors.col_range(first, length(s.points)), -1, product<T>(basis, coupling),
+                               adj(s.values.view()));
+            }
+            first += length(s.points);
         }
-        add_product<T>(strip, -1, t.values, half);
-        return strip;
+        return errors;
     }
 
-    void judge(BlockSpan<T> batch, View<T> errors, Findings& found) const {
-        const Skeleton<T>& t = source_.rows[*batch.front()->t];
-        List<double> factors(errors.rows()), squares(errors.cols());
-        for (Index i = 0; i < errors.rows(); ++i) factors[i] = std::sqrt(t.mass(i)) / source_.goal.unit;
-        scale_rows(errors, factors.data());
+    void judge(BlockSpan<T> batch, ConstView<T> errors, Findings& found) const {
+        List<double> squares(errors.cols());
         squared_column_norms<T>(errors, squares.data());
         Index first = 0;
         for (Block<T>* b : batch) {

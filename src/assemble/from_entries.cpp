@@ -31,6 +31,14 @@ bool suits_crosses(const EntrySource<T>& a, const Layout<T>& layout) {
            !has_scattered_entries(a, layout);
 }
 
+/// Returns the error, which is 0.
+template <class T>
+double go_dense(H2Matrix<T>& h, EntrySource<T>& a, const Layout<T>& layout, const Options& options) {
+    fill_densely(a, layout, options);
+    h.partition = Partition(a.partition().tree(row_side), a.partition().tree(col_side), heuristic::dense_eta);
+    return 0;
+}
+
 /// Makes the bases and the far blocks, and returns the estimated Frobenius norm of their error. The first
 /// attempt at costly entries is by crosses. If the blocks fail the check, the skeletons guide a further one.
 template <class T>
@@ -44,12 +52,8 @@ double fill_far_field(H2Matrix<T>& h, EntrySource<T>& a, const Layout<T>& layout
     SkeletonBasis<T>&rows = bases[row_side], &cols = bases[col_side];
     const SkeletonBasis<T>&row_result = h.hermitian ? cols : rows, none;
     goal.by_crosses = suits_crosses(a, layout);
-    if (!goal.by_crosses && !options.eta && is_better_dense(a, of_cols, goal)) {
-        fill_densely(a, layout, options);
-        h.partition =
-            Partition(a.partition().tree(row_side), a.partition().tree(col_side), heuristic::dense_eta);
-        return 0;
-    }
+    if (!goal.by_crosses && !options.eta && is_better_dense(a, of_cols, goal))
+        return go_dense(h, a, layout, options);
     for (; goal.attempt < heuristic::attempts; ++goal.attempt) {
         goal.by_crosses = goal.by_crosses && goal.attempt == 0;
         if (goal.by_crosses) {
@@ -129,7 +133,11 @@ void remove_scaling(H2Matrix<T>& h, Scaling scaling) {
         if (b.kind != BlockKind::far) return;
         const ConstView<T> left = changes[row_side][b.t->id],
                            right = changes[h.hermitian ? row_side : col_side][b.s->id];
-        b.values = bulk_copy<T>(product<T>(left, b.values, adj(right)));
+        Matrix<T> changed = product<T>(left, b.values, adj(right));
+        if (changed.rows() == b.values.rows() && changed.cols() == b.values.cols())
+            copy<T>(changed, b.values);  // The room of a slab is not reused.
+        else
+            b.values = std::move(changed);
     });
 }
 
@@ -151,11 +159,18 @@ double build(H2Matrix<T>& h, EntrySource<T>& a, const Options& options) {
         enforce_symmetry(a, layout, std::max(options.tolerance, heuristic::symmetry_rounding) * size.largest);
     const std::optional<double> level =
         a.assurances().constant_diagonal ? std::nullopt : level_diagonal(a, layout);
-    const double error =
-        level ? fill_far_field(h, a, layout,
-                               goal_for(a.partition(), std::min(size.largest, *level), size.bulk, options),
-                               options)
-              : fill_far_field_of_ordinary_rows(h, a, layout, size, options);
+    double error = 0;
+    try {
+        error =
+            level ? fill_far_field(
+                        h, a, layout,
+                        goal_for(a.partition(), std::min(size.largest, *level), size.bulk, options), options)
+                  : fill_far_field_of_ordinary_rows(h, a, layout, size, options);
+    } catch (const Error& failure) {
+        if (failure.status() != Status::no_convergence || options.eta) throw;
+        if (!fits_densely(a)) fail(Status::no_convergence, failure.what(), ". ", dense_memory(a));
+        error = go_dense(h, a, layout, options);
+    }
 
     h.root = std::move(layout.root);
     prune(h.root);

@@ -78,6 +78,9 @@ inline constexpr int most_sons = 4;
 /// A pivoted QR needs a few times as many samples as its rank before it fits the others too.
 inline constexpr Index samples_per_rank = 3, spare_samples = 12;
 
+/// Higher ranks need more for each, since their last directions show in ever smaller parts of the far field.
+inline Index usual_samples(Index rank) { return rank * std::min<Index>(rank / 6, 9); }
+
 /// The first guess of a leaf's rank grows with the dimension, as its partners on one level do. It is capped,
 /// since a guess that is too low costs only another round.
 inline constexpr Index leaf_rank_per_partner = 2, highest_leaf_guess = 16;
@@ -96,6 +99,16 @@ inline constexpr Index most_sample_growth = 16;
 /// Positions of a cluster outside its skeleton at which each far block is checked. A block of rank k then
 /// costs (k + 3)² entries in place of k².
 inline constexpr Index probe_count = 3;
+
+// ---- Skeletons from Gram matrices ----
+
+/// Rounding errors are ε ‖Z‖² in Z Zᴴ, so a remainder of the first number times ‖Z‖ is still known to three
+/// digits. A stage that is not the last ends at the second, and leaves errors of ε ‖Z‖ over it in the next.
+/// The threshold must be well above those: at least the third number times ‖Z‖.
+inline constexpr double last_gram_stage = 4e-7, gram_stage = 1e-4, gram_reach = 1e-11;
+
+/// Between this norm and its inverse, the squares that matter are in range.
+inline constexpr double least_gram_norm = 1e-100;
 
 // ---- Crosses ----
 
@@ -116,6 +129,10 @@ inline constexpr double small_term = 4, large_term = 100;
 /// An entry this much smaller than the largest of its row or column is a zero with rounding errors. So are
 /// all entries of a row or column that stays below the second number times the threshold.
 inline constexpr double relative_zero = 1e-10, silent = 1e-6;
+
+/// A level of the trees is worked off in so many stretches, to hold less at a time. Each has 32 clusters or
+/// more, for the threads to share.
+inline Index stretches(Index depth) { return Index{1} << std::clamp<Index>(depth - 5, 0, 6); }
 
 /// Room for so many terms is made at first.
 inline constexpr Index first_cross_rank = 16;
@@ -163,13 +180,25 @@ inline constexpr Index rank_limit = 2048;
 
 // ---- Going dense ----
 
-/// A smaller matrix takes about a second either way, and a dense one of more bytes is not made unasked.
+/// A smaller matrix takes about a second either way, and a dense one of more bytes is not chosen
+/// unless the compressed one would take half as many.
 inline constexpr Index least_for_dense = 4000;
 inline constexpr double most_dense_bytes = 0x1p32;
 
-/// The subtree whose ranks are extrapolated has at most one in so many indices, and costs that part of the
-/// bases.
+/// A dense matrix fits if the machine's memory holds it so many times: for the user, the solver and the
+/// factor.
+inline constexpr double copies_of_dense = 3;
+
+/// A forecast is rough, so a matrix is refused only if it exceeds the memory or the rank limit by this
+/// factor. Below the telling rank, growth may be that of clusters which are too small to compress.
+inline constexpr double refusal_margin = 2, telling_rank = 512;
+
+/// The subtree whose ranks are extrapolated has at most one in so many indices, and costs at most that part
+/// of the bases.
 inline constexpr Index pilot_fraction = 16;
+
+/// A smaller one is judged only if there is no larger: its rank says more of its shape than of the kernel.
+inline constexpr Index least_pilot = 200;
 
 /// Ranks grow more slowly in larger clusters, whose far fields shrink. The exponent is multiplied by this.
 inline constexpr double lasting_growth = 0.7;
@@ -181,6 +210,10 @@ inline constexpr double cost_of_cubed_rank = 1600;
 inline constexpr double dense_eta = 1e-100;
 
 // ---- Checks and repairs ----
+
+/// The errors at more than `least_sketched` rows are seen through so many random sums of them. Even an error
+/// of rank 1 then seems half as large in only one case of fifty, and hardly ever twice.
+inline constexpr Index sketch_rows = 8, least_sketched = 20;
 
 /// A block may miss by this multiple of what its two bases have lost. Both are estimates from samples.
 inline constexpr double allowed_miss = 2;

@@ -6,41 +6,30 @@
 namespace h2 {
 namespace {
 
-/// The same with ascending positions.
-Sample sorted(const Sample& sample) {
-    List<Index> order(sample.positions.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, [&](Index i) { return sample.positions[i]; });
-    Sample result;
-    for (const Index i : order) {
-        result.positions.push_back(sample.positions[i]);
-        result.factors.push_back(sample.factors[i]);
-    }
-    return result;
-}
-
-/// Some positions of a sample that ascends: where each is, and the inverse of its factor.
+/// Some positions of a sample that ascends, with new factors.
 struct Subset {
     List<Index> at;
-    List<double> inverse;
+    List<double> change;
 
-    Subset(const Sample& all, Selection positions) : at(positions.size()), inverse(positions.size()) {
+    Subset(const Sample& all, const Sample& some) : at(some.positions.size()), change(some.positions.size()) {
         for (Index i = 0; i < length(at); ++i) {
-            at[i] = std::ranges::lower_bound(all.positions, positions[i]) - all.positions.begin();
-            inverse[i] = 1 / all.factors[at[i]];
+            at[i] = std::ranges::lower_bound(all.positions, some.positions[i]) - all.positions.begin();
+            change[i] = some.factors[i] / all.factors[at[i]];
         }
     }
 
-    /// These rows of a factor of a cross, as they are for the entries themselves.
     template <class T>
     Matrix<T> rows_of(const Matrix<T>& factor) const {
         Matrix<T> part(length(at), factor.cols());
         for (Index j = 0; j < part.cols(); ++j)
-            for (Index i = 0; i < part.rows(); ++i) part(i, j) = factor(at[i], j) * inverse[i];
+            for (Index i = 0; i < part.rows(); ++i) part(i, j) = factor(at[i], j) * change[i];
         return part;
     }
 };
 
+/// A cross shrinks as the skeletons below its clusters become known. Each of its factors has a row for each
+/// candidate of its cluster's sons, then for each candidate of the cluster, and at last for each vector of
+/// its basis.
 template <class T>
 class NestedCrosses {
 public:
@@ -55,20 +44,18 @@ public:
     }
 
     std::array<SkeletonBasis<T>, 2> run(Progress& progress) {
-        for (Index depth = length(levels_) - 1; depth >= -1; --depth) {
-            if (depth >= 0) {
-                for_each(levels_[depth].clusters, [&](Member t) {
-                    if (!t.cluster->is_leaf()) choose_lines(t);
-                });
-                for_each(levels_[depth].crossed, [&](Index k) { cross(k); });
+        for (Index depth = length(levels_) - 1; depth >= 0; --depth) {
+            for (const Stretch& stretch : levels_[depth])
+                for_each(stretch.clusters, [&](Member t) { choose_lines(t); });
+            for (const Stretch& stretch : levels_[depth]) {
+                const Pool own;  // What one stretch frees is to serve the next, whatever its sizes.
+                for_each(stretch.crossed, [&](Index k) { cross(k); });
+                for_each(stretch.clusters, [&](Member t) { finish_sons(t, progress); });
+                for_each(stretch.coupled, [&](Index k) { couple(k); });
             }
-            if (depth + 1 == length(levels_)) continue;
-            for_each(levels_[depth + 1].clusters, [&](Member t) {
-                choose_skeleton(t);
-                progress.advance(1);
-            });
-            for_each(levels_[depth + 1].coupled, [&](Index k) { couple(k); });
         }
+        for (const Member root : levels_.front().front().clusters) choose_skeleton(root, progress);
+        for_each(at_roots_, [&](Index k) { couple(k); });
         return std::move(bases_);
     }
 
@@ -86,10 +73,12 @@ private:
     struct State {
         Index depth = 0;
         List<Meeting> meetings;
-        Sample lines;  ///< on which its blocks are crossed, with their reaches
+        Sample lines;  ///< for which the factors of its crosses have rows, with their reaches
     };
-    /// A block is crossed on the level of its deeper cluster, and coupled on that of the other.
-    struct Level {
+    /// A part of one level. A block is crossed in the first stretch that needs it, on the level of its deeper
+    /// cluster, and coupled in the one that finishes the last of its clusters. So few crosses are whole at a
+    /// time.
+    struct Stretch {
         std::vector<Member> clusters;
         std::vector<Index> crossed, coupled;
     };
@@ -98,8 +87,15 @@ private:
     /// The side whose basis serves this one.
     Side owner(Side side) const { return a_.is_symmetric() ? col_side : side; }
     State& state(Side side, const Cluster& t) { return states_[owner(side)][t.id]; }
-    /// Whether a factor of a cross is the conjugate of what its owner's basis spans.
+    /// Whether a factor of a cross must be conjugated to lie in the span of its owner's basis.
     bool is_conjugated(Side side) const { return side == row_side && a_.symmetry() == Symmetry::symmetric; }
+
+    /// The stretches are worked off in the ascending order of this.
+    std::pair<Index, Index> turn(Side side, const Cluster& t) {
+        const Index depth = state(side, t).depth;
+        return {-depth, t.begin * length(levels_[depth]) / tree(side).size()};
+    }
+    Stretch& stretch(std::pair<Index, Index> at) { return levels_[-at.first][at.second]; }
 
     void list_clusters(Side side) {
         bases_[side] = SkeletonBasis<T>(tree(side));
@@ -107,8 +103,8 @@ private:
         for (const Cluster& t : tree(side).clusters) {
             const Index depth = t.father == nullptr ? 0 : state(side, *t.father).depth + 1;
             state(side, t).depth = depth;
-            if (depth == length(levels_)) levels_.emplace_back();
-            levels_[depth].clusters.push_back({&t, side});
+            if (depth == length(levels_)) levels_.emplace_back(heuristic::stretches(depth));
+            stretch(turn(side, t)).clusters.push_back({&t, side});
             if (t.is_leaf()) choose_lines({&t, side});  // It may meet deeper clusters.
         }
     }
@@ -117,8 +113,12 @@ private:
         State &t = state(row_side, *b.t), &s = state(col_side, *b.s);
         t.meetings.push_back({length(blocks_), row_side});
         s.meetings.push_back({length(blocks_), col_side});
-        levels_[std::max(t.depth, s.depth)].crossed.push_back(length(blocks_));
-        levels_[std::min(t.depth, s.depth)].coupled.push_back(length(blocks_));
+        stretch(std::min(turn(row_side, *b.t), turn(col_side, *b.s))).crossed.push_back(length(blocks_));
+        if (b.t->father == nullptr || b.s->father == nullptr)
+            at_roots_.push_back(length(blocks_));
+        else
+            stretch(std::max(turn(row_side, *b.t->father), turn(col_side, *b.s->father)))
+                .coupled.push_back(length(blocks_));
         blocks_.push_back(&b);
     }
 
@@ -132,7 +132,7 @@ private:
         const auto [t, side] = member;
         Sample lines;
         for (int i = 0; i < t->parts(); ++i) append_candidates(lines, bases_[side], t->part(i));
-        state(side, *t).lines = sorted(lines);
+        state(side, *t).lines = std::move(lines);
     }
 
     /// Starts from the row that is nearest to the columns, where the entries vary fastest.
@@ -145,52 +145,73 @@ private:
         Random random(k);
         crosses_[k] =
             cross_approximation(a_, {&rows, &cols}, nearest - rows.positions.begin(), goal_, random);
+        if (is_conjugated(row_side)) conjugate<T>(crosses_[k].factors[row_side]);
     }
 
-    /// The terms of the crosses of t and of its father at the candidates of t, one in each row.
+    /// The terms of the crosses of t and of its father, at the candidates of t.
     KnownField<T> known_field(Member member) {
         const auto [t, side] = member;
-        Sample candidates;
-        append_candidates(candidates, bases_[side], *t);
-        List<Matrix<T>> parts;
-        bool has_zeros = false;
+        const List<std::int32_t>& own = state(side, *t).lines.positions;
+        List<ConstView<T>> parts;
+        KnownField<T> known{{}, false};
+        Index terms = 0;
         for (const Cluster* holder : {t, t->father}) {
             if (holder == nullptr) continue;
-            const Subset subset(state(side, *holder).lines, candidates.positions);
+            const List<std::int32_t>& lines = state(side, *holder).lines.positions;
+            const Index first = std::ranges::lower_bound(lines, t->begin) - lines.begin();
             for (const auto [k, as] : state(side, *holder).meetings) {
-                const Matrix<T>& part =
-                    parts.emplace_back(adj(subset.rows_of(crosses_[k].factors[as]).view()));
-                scale_rows<T>(part, crosses_[k].sizes.data());
-                if (is_conjugated(as)) conjugate<T>(part);
-                has_zeros = has_zeros || crosses_[k].has_zeros;
+                terms += parts.emplace_back(crosses_[k].factors[as].row_range(first, length(own))).cols();
+                known.has_zeros = known.has_zeros || crosses_[k].has_zeros;
             }
         }
-        return {stack<T>(parts, length(candidates.positions)), has_zeros};
+        known.values = Matrix<T>(length(own), terms);
+        terms = 0;
+        for (const ConstView<T>& part : parts) {
+            copy<T>(part, known.values.col_range(terms, part.cols()));
+            terms += part.cols();
+        }
+        return known;
     }
 
-    void choose_skeleton(Member member) {
+    /// Also takes its factors of the crosses to its basis: G_t U(skeleton, :).
+    void choose_skeleton(Member member, Progress& progress) {
         const auto [t, side] = member;
         const Cluster* beyond = t->father != nullptr ? t->father->father : nullptr;
         complete_skeleton(a_, side, goal_, bases_[side], *t, known_field(member),
                           FarField(tree(side), *t, tree(other(side)), *partners_[side], beyond));
+
+        const Skeleton<T>& skeleton = bases_[side][*t];
+        const Subset subset(state(side, *t).lines,
+                            {{skeleton.points.begin(), skeleton.points.begin() + skeleton.size()},
+                             List<double>(skeleton.size(), 1)});
+        for (const auto [k, as] : state(side, *t).meetings)
+            crosses_[k].factors[as] = product<T>(skeleton.g, subset.rows_of(crosses_[k].factors[as]));
+        state(side, *t).lines = {};
+        progress.advance(1);
+    }
+
+    /// Also cuts its factors of the crosses down to its candidates.
+    void finish_sons(Member member, Progress& progress) {
+        const auto [t, side] = member;
+        if (t->is_leaf()) return;
+        for (const Cluster& son : t->sons()) choose_skeleton({&son, side}, progress);
+        Sample candidates;
+        append_candidates(candidates, bases_[side], *t);
+        const Subset subset(state(side, *t).lines, candidates);
+        for (const auto [k, as] : state(side, *t).meetings)
+            crosses_[k].factors[as] = subset.rows_of(crosses_[k].factors[as]);
+        state(side, *t).lines = std::move(candidates);
     }
 
     /// S = G_t A(skeleton, skeleton) G_sᴴ, from the cross, which is then needed no more.
     void couple(Index k) {
         Block<T>& b = *blocks_[k];
-        const Cross<T> cross = std::move(crosses_[k]);
-        std::array<Matrix<T>, 2> halves;
-        for (const Side side : {row_side, col_side}) {
-            const Skeleton<T>& skeleton = bases_[owner(side)][b.cluster(side)];
-            const Subset subset(state(side, b.cluster(side)).lines,
-                                Selection(skeleton.points).first(skeleton.size()));
-            const Matrix<T> part = subset.rows_of(cross.factors[side]);
-            if (is_conjugated(side)) conjugate<T>(part);
-            halves[side] = product<T>(skeleton.g, part);
-            if (is_conjugated(side)) conjugate<T>(halves[side]);
-        }
-        scale_rows<T>(adj(halves[row_side]), cross.sizes.data());
-        Matrix<T> coupling = product<T>(halves[row_side], adj(halves[col_side].view()));
+        Cross<T> cross = std::move(crosses_[k]);
+        const Matrix<T>&left = cross.factors[row_side], &right = cross.factors[col_side];
+        if (is_conjugated(row_side)) conjugate<T>(left);
+        for (double& size : cross.sizes) size = 1 / size;
+        scale_rows<T>(adj(left), cross.sizes.data());
+        Matrix<T> coupling = product<T>(left, adj(right.view()));
         b = Block<T>(*b.t, *b.s, BlockKind::far);
         if (coupling.empty() || norm<T>(coupling) <= budget::dropped_block * goal_.threshold) return;
         scale<T>(coupling, goal_.unit);
@@ -202,7 +223,8 @@ private:
     const SkeletonGoal& goal_;
     std::array<SkeletonBasis<T>, 2> bases_;
     std::array<std::vector<State>, 2> states_;  ///< by owner and cluster id
-    std::vector<Level> levels_;                 ///< by depth
+    std::vector<std::vector<Stretch>> levels_;  ///< by depth
+    std::vector<Index> at_roots_;               ///< the blocks that are coupled last
     std::vector<Block<T>*> blocks_;
     std::vector<Cross<T>> crosses_;  ///< of each block, until it is coupled
 };

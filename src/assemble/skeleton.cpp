@@ -1,6 +1,8 @@
 #include "assemble/skeleton.hpp"
 
 #include "assemble/layout.hpp"
+#include "assemble/row_skeleton.hpp"
+#include "assemble/sketch.hpp"
 #include "dense/qr.hpp"
 #include "dense/triangular.hpp"
 #include "support/error_budget.hpp"
@@ -8,12 +10,12 @@
 namespace h2 {
 namespace {
 
-/// The squared Frobenius norm that remains of Q R after 0, 1, 2 … steps of a pivoted QR.
+/// The squared Frobenius norm that remains of L Qᴴ after 0, 1, 2 … of its columns.
 /// For a smooth kernel it falls steadily. For noise and for jumps it levels off.
 template <class T>
-List<double> remainders(ConstView<T> r) {
-    List<double> rest(r.rows());
-    squared_column_norms<T>(Matrix<T>(adj(r)), rest.data());
+List<double> remainders(ConstView<T> l) {
+    List<double> rest(l.cols());
+    squared_column_norms<T>(l, rest.data());
     std::partial_sum(rest.rbegin(), rest.rend(), rest.rbegin());
     return rest;
 }
@@ -39,6 +41,14 @@ void append_skeleton(const Skeleton<T>& skeleton, List<std::int32_t>& positions,
 }
 
 template <class T>
+Matrix<T> side_by_side(ConstView<T> left, ConstView<T> right) {
+    Matrix<T> both(left.rows(), left.cols() + right.cols());
+    copy<T>(left, both.col_range(0, left.cols()));
+    copy<T>(right, both.col_range(left.cols(), right.cols()));
+    return both;
+}
+
+template <class T>
 Sample guide_points(const FarField& far, const SkeletonBasis<T>& guide) {
     Sample points;
     if (guide.skeletons.empty()) return points;
@@ -47,7 +57,7 @@ Sample guide_points(const FarField& far, const SkeletonBasis<T>& guide) {
     return points;
 }
 
-/// The work of one cluster t. It sees the far field as Y = A(candidates, sample)ᴴ D, where the candidates are
+/// The work of one cluster t. It sees the far field as Y = D A(candidates, sample), where the candidates are
 /// the positions of a leaf or the skeletons of the sons, and the diagonal D holds their reaches.
 template <class T>
 class SkeletonTask {
@@ -91,13 +101,17 @@ public:
 
     void run(FarField rest, KnownField<T> known) {
         amid_zeros_ = known.has_zeros;
-        scale_rows<T>(adj(known.values), reach_.data());
-        if (has_choice()) adapt(rest, 0, {0, known.values.cols()}, known.values);
+        if (has_choice()) adapt(rest, 0, {length(candidates_), 0}, std::move(known.values));
         finish();
     }
 
 private:
     bool has_choice() const { return !made_.given_up && !candidates_.empty(); }
+
+    /// Crosses leave room on the heap, which a slab would not use.
+    Matrix<T> kept(ConstView<T> x, Lifetime lifetime) const {
+        return goal_.by_crosses ? Matrix<T>(x) : bulk_copy(x, lifetime);
+    }
 
     void finish() {
         if (made_.given_up) {
@@ -106,34 +120,38 @@ private:
             chosen_.clear();
         }
         if (chosen_.empty()) u_ = Matrix<T>(all_.basis.span(t_), 0);
+        sort_skeleton();
         choose_points();
         List<double> reach(chosen_.size());
         std::ranges::transform(chosen_, reach.begin(), [&](Index i) { return reach_[i]; });
         if (!t_.is_leaf()) scale_rows(adj(g_), reach.data());
-        made_.g = bulk_copy<T>(g_, Lifetime::scaffold);
+        made_.g = kept(g_, Lifetime::scaffold);
         made_.error = threshold_;
         for (const Cluster& son : t_.sons()) made_.error = std::hypot(made_.error, all_[son].error);
-        all_.set(t_, u_, std::move(made_));
+        all_.set(t_, kept(u_, Lifetime::result), std::move(made_));
     }
 
     /// Fits more and more samples, until fresh ones agree. Y holds the first `count`, and each fit includes
-    /// the `fixed` rows.
-    void adapt(FarField& far, Index count, Matrix<T> y, ConstView<T> fixed) {
+    /// the `fixed` columns. A fit of one kind alone condenses it for the next.
+    void adapt(FarField& far, Index count, Matrix<T> y, Matrix<T> fixed) {
         const Index most = heuristic::most_sample_growth * (count + length(candidates_));
         for (;;) {
             if (fixed.empty())
-                fit(y);
+                y = fit(y);
+            else if (y.empty())
+                fixed = fit(fixed);
             else
-                fit(stack<T>(std::array{y.view(), fixed}, y.cols()));
+                fit(side_by_side<T>(y, fixed));
             if (made_.given_up) return;
             if (count >= far.size() || u_.cols() == length(candidates_)) return;
-            const Index more = goal_.by_crosses ? test_size(far, count) : count / 2;
+            const Index more = goal_.by_crosses ? test_size(far, count)
+                                                : std::max(count / 2, advised_count(length(chosen_)) - count);
             Matrix<T> fresh = sample(far, more);
             const double miss = residual(fresh) / threshold_;
             if (miss <= heuristic::accepted_miss) return;
             const Index ample =
                 heuristic::ample_samples_per_rank * length(chosen_) + heuristic::ample_spare_samples;
-            if (count > most || (miss > heuristic::surprising_miss && y.rows() > ample)) made_.rough = true;
+            if (count > most || (miss > heuristic::surprising_miss && count > ample)) made_.rough = true;
             if (count > most) return;
             scale<T>(y, std::sqrt(static_cast<double>(count) / static_cast<double>(count + more)));
             if (more < far.size())
@@ -142,8 +160,7 @@ private:
             if (more >= far.size())
                 y = std::move(fresh);
             else
-                y = count >= far.size() ? sample(far, count)
-                                        : stack<T>(std::array{y.view(), fresh.view()}, y.cols());
+                y = count >= far.size() ? sample(far, count) : side_by_side<T>(y, fresh);
         }
     }
 
@@ -160,20 +177,29 @@ private:
         Index expected =
             t_.is_leaf() ? std::min<Index>({t_.size, leaf_guess, heuristic::highest_leaf_guess}) : 0;
         for (const Cluster& son : t_.sons()) expected = std::max(expected, all_[son].size());
-        return heuristic::samples_per_rank * expected + heuristic::spare_samples;
+        return std::max(heuristic::samples_per_rank * expected + heuristic::spare_samples,
+                        advised_count(expected));
+    }
+
+    /// Where entries cost less than a further fit, it pays to take at once what a skeleton usually needs.
+    Index advised_count(Index size) const {
+        return a_.assurances().noiseless ? heuristic::usual_samples(size) : 0;
     }
 
     Matrix<T> sample(FarField& far, Index count) { return evaluate(far.draw(count, random_)); }
 
     /// Y for a sample, times its factors and in units.
     Matrix<T> evaluate(Sample drawn) {
-        if (drawn.positions.empty()) return {0, length(candidates_)};
-        Matrix<T> y = side_ == col_side ? a_(drawn.positions, candidates_)
-                                        : Matrix<T>(adj(a_(candidates_, drawn.positions).view()));
+        if (drawn.positions.empty()) return {length(candidates_), 0};
+        const bool as_rows = side_ == row_side || a_.symmetry() == Symmetry::hermitian;
+        Matrix<T> y = as_rows ? a_(candidates_, drawn.positions)
+                              : Matrix<T>(adj(a_(drawn.positions, candidates_).view()));
         const double inverse = 1 / goal_.unit;
-        for (double& factor : drawn.factors) factor *= inverse;
-        scale_rows<T>(y, drawn.factors.data());
-        if (!t_.is_leaf()) scale_rows<T>(adj(y), reach_.data());
+        for (Index j = 0; j < y.cols(); ++j) {
+            T* const column = &y(0, j);
+            const double factor = drawn.factors[j] * inverse;
+            for (Index i = 0; i < y.rows(); ++i) column[i] = column[i] * factor * reach_[i];
+        }
         made_.rough = made_.rough || (holes_are_suspect() && has_holes(y));
         return y;
     }
@@ -184,76 +210,83 @@ private:
     /// Whether some sampled index does not matter. What does may then hide in the partners' closest corners.
     bool dies_out(ConstView<T> y) const {
         const auto negligible = [&](T x) { return abs2(x) * t_.size < abs2(goal_.threshold * reach_[0]); };
-        return y.empty() || std::any_of(y.data(), y.data() + y.rows(), negligible);
+        for (Index j = 0; j < y.cols(); ++j)
+            if (negligible(y.at(0, j))) return true;
+        return y.empty();
     }
 
     /// Whether a sampled index has zeros beside entries that matter, as at the edge of a support.
     bool has_holes(ConstView<T> y) const {
         if (std::find(y.data(), y.data() + y.size(), T(0)) == y.data() + y.size()) return false;
-        for (Index i = 0; i < y.rows(); ++i) {
+        for (Index j = 0; j < y.cols(); ++j) {
             bool zero = false, large = false;
-            for (Index j = 0; j < y.cols(); ++j) {
+            for (Index i = 0; i < y.rows(); ++i) {
                 zero = zero || y.at(i, j) == T(0);
-                large = large || abs2(y.at(i, j)) > abs2(goal_.threshold * reach_[j]);
+                large = large || abs2(y.at(i, j)) > abs2(goal_.threshold * reach_[i]);
             }
             if (zero && large) return true;
         }
         return false;
     }
 
-    /// X Ĝᴴ, where Ĝ D holds the sons' G on its diagonal:
+    /// Ĝ X, where Ĝ D holds the sons' G on its diagonal:
     /// from values at the candidates to the sons' coordinates.
     Matrix<T> lift(ConstView<T> x) const {
         if (t_.is_leaf()) return Matrix<T>(x);
-        Matrix<T> lifted(x.rows(), all_.basis.span(t_));
+        Matrix<T> lifted(all_.basis.span(t_), x.cols());
         Index from = 0, to = 0;
         for (const ConstView<T> g : lifts_) {
-            gemm<T>(1, x.col_range(from, g.cols()), adj(g), 0, lifted.col_range(to, g.rows()));
+            gemm<T>(1, g, x.row_range(from, g.cols()), 0, lifted.row_range(to, g.rows()));
             from += g.cols();
             to += g.rows();
         }
         return lifted;
     }
 
-    Matrix<T> chosen_columns(ConstView<T> x) const {
-        Matrix<T> part(x.rows(), length(chosen_));
-        for (Index j = 0; j < part.cols(); ++j)
-            std::copy_n(x.data() + chosen_[j] * x.ld(), x.rows(), part.data() + j * part.ld());
-        return part;
-    }
-
-    /// Y ≈ Q R chooses the skeleton, well within the threshold. Ĝ Rᴴ ≈ U Z then gives the basis, with nearly
-    /// the rank of an SVD, and G = Z R(:, skeleton)⁻ᴴ for the entries times D.
-    void fit(ConstView<T> y) {
+    /// Y ≈ L Qᴴ chooses the skeleton, well within the threshold. Ĝ L ≈ U Z then gives the basis, with nearly
+    /// the rank of an SVD, and G = Z L(skeleton, :)⁻¹ for the entries times D. Returns L.
+    Matrix<T> fit(ConstView<T> y) {
         const double size = norm<T>(y), noise = goal_.noise * size;
         threshold_ = std::max(goal_.threshold, heuristic::noise_margin * noise);
-        chosen_.clear();
         const double share = goal_.by_crosses ? heuristic::crossed_skeleton_share : budget::skeleton;
-        const Matrix<T> r = truncated_qr<T>(y, std::max(share * goal_.threshold, noise), &chosen_).r;
-        diagnose(r, size);
-        if (r.rows() > heuristic::rank_limit)
+        auto [l, pivots] = row_skeleton<T>(y, std::max(share * goal_.threshold, noise));
+        chosen_ = std::move(pivots);
+        diagnose(l, size);
+        if (l.cols() > heuristic::rank_limit)
             fail(Status::no_convergence, "the far field of index ", a_.user_index(side_, t_.begin),
                  " and its ", t_.size - 1, " neighbours has a rank above ", heuristic::rank_limit,
                  " at this tolerance; the entries are noisy, oscillate too fast, or do not belong to the "
                  "tree's points");
 
-        QR<T> f = truncated_qr<T>(adj(t_.is_leaf() ? r.view() : lift(r).view()), threshold_);
+        QR<T> f = truncated_qr<T>(lift(l), threshold_);
         if (f.rank() == 0) {
             chosen_.clear();
             f.r = {};
         }
-        const Matrix<T> lower(adj(chosen_columns(r).view()));
+        const Matrix<T> lower = gather_rows<T>(l, chosen_);
         if (f.rank() > 0) solve_triangular<T>(adj(lower.view()), adj(f.r));
         u_ = std::move(f.q);
         g_ = std::move(f.r);
+        return std::move(l);
     }
 
-    /// Looks for noise, and for a far field that does not compress. R is from the QR of a Y of norm `size`.
-    void diagnose(ConstView<T> r, double size) {
+    /// So that the candidates of every cluster ascend.
+    void sort_skeleton() {
+        List<Index> order(chosen_.size());
+        std::iota(order.begin(), order.end(), 0);
+        std::ranges::sort(order, {}, [&](Index k) { return chosen_[k]; });
+        Matrix<T> g(g_.rows(), g_.cols());
+        for (Index k = 0; k < g.cols(); ++k) std::copy_n(&g_(0, order[k]), g.rows(), &g(0, k));
+        g_ = std::move(g);
+        std::ranges::sort(chosen_);
+    }
+
+    /// Looks for noise, and for a far field that does not compress. L is from a Y of norm `size`.
+    void diagnose(ConstView<T> l, double size) {
         const Assurances assured = a_.assurances();
-        const Index rank = r.rows();
+        const Index rank = l.cols();
         if ((assured.noiseless && assured.smooth) || rank <= heuristic::plateau_width) return;
-        const List<double> rest = remainders(r);
+        const List<double> rest = remainders(l);
         if (!assured.noiseless) {
             const double level = noise_level(rest, budget::noise * goal_.tolerance * size);
             const double noise = heuristic::noise_margin * level / size;
@@ -264,11 +297,13 @@ private:
                          rest[rank / 4] < heuristic::slow_fall(rank) * rest[rank / 2];
     }
 
-    /// ‖Y Ĝᴴ − Y(:, skeleton) Gᴴ Uᴴ‖_F.
-    double residual(ConstView<T> y) const {
-        const Matrix<T> rest = lift(y);
-        add_product<T>(rest, -1, product<T>(chosen_columns(y), adj(g_.view())), adj(u_.view()));
-        return norm<T>(rest);
+    /// ‖Ĝ Y − U G Y(skeleton, :)‖_F, as a sketch sees it.
+    double residual(ConstView<T> y) {
+        const Matrix<T> omega = sketch<T>(u_.rows(), random_), fitted = product<T>(omega, u_, g_);
+        const Matrix<T> error = product<T>(omega, lift(Matrix<T>::identity(y.rows())));
+        for (Index k = 0; k < fitted.cols(); ++k)
+            add<T>(error.col_range(chosen_[k], 1), -1, fitted.col_range(k, 1));
+        return norm<T>(product<T>(error, y));
     }
 
     /// A position of t at which the basis is known: row `row` of the values of a son, or of a leaf's basis.
@@ -319,8 +354,7 @@ private:
             for (Index j = 0, first = all_.basis.offset(t_, son); j < values.cols(); ++j)
                 below(i, first + j) = values(row, j);
         }
-        made_.values = Matrix<T>(below.rows(), u_.cols(), Lifetime::scaffold);
-        gemm<T>(1, below, u_, 0, made_.values);
+        made_.values = kept(product<T>(below, u_), Lifetime::scaffold);
     }
 
     EntrySource<T>& a_;
@@ -342,8 +376,8 @@ private:
 }  // namespace
 
 template <class T>
-void SkeletonBasis<T>::set(const Cluster& t, ConstView<T> stacked, Skeleton<T> skeleton) {
-    basis.storage(t) = bulk_copy(stacked);
+void SkeletonBasis<T>::set(const Cluster& t, Matrix<T> stacked, Skeleton<T> skeleton) {
+    basis.storage(t) = std::move(stacked);
     skeletons[t.id] = std::make_unique<Skeleton<T>>(std::move(skeleton));
 }
 
@@ -377,17 +411,13 @@ SkeletonBasis<T> find_skeletons(EntrySource<T>& a, Side side, const Partners& pa
 }
 
 template <class T>
-SkeletonBasis<T> skeletons_below(EntrySource<T>& a, Side side, const Partners& partners,
-                                 const SkeletonGoal& goal, const Cluster& top) {
+void add_skeletons_below(EntrySource<T>& a, Side side, const Partners& partners, const SkeletonGoal& goal,
+                         const Cluster& top, SkeletonBasis<T>& all) {
+    if (all.skeletons[top.id]) return;
+    for (const Cluster& son : top.sons()) add_skeletons_below(a, side, partners, goal, son, all);
     const ClusterTree &tree = *a.partition().tree(side), &others = *a.partition().tree(other(side));
-    SkeletonBasis<T> all(tree);
-    for (Index id = tree.cluster_count() - 1; id >= top.id; --id) {
-        const Cluster& t = tree.clusters[id];
-        if (top.contains(t.begin))
-            SkeletonTask<T>(a, side, goal, all, t)
-                .run(FarField(tree, t, others, partners, &t), SkeletonBasis<T>());
-    }
-    return all;
+    SkeletonTask<T>(a, side, goal, all, top)
+        .run(FarField(tree, top, others, partners, &top), SkeletonBasis<T>());
 }
 
 template <class T>
@@ -403,7 +433,7 @@ SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& fro
         copy.error = s.error;
         copy.rough = s.rough;
         copy.given_up = s.given_up;
-        twin.set(t, from.basis.stacked(t), std::move(copy));
+        twin.set(t, bulk_copy(from.basis.stacked(t)), std::move(copy));
         conjugate<T>(twin.basis.storage(t));
         conjugate<T>(twin[t].g);
         conjugate<T>(twin[t].values);
@@ -411,14 +441,14 @@ SkeletonBasis<T> conjugated(const ClusterTree& tree, const SkeletonBasis<T>& fro
     return twin;
 }
 
-#define H2_INSTANTIATE(T)                                                                                  \
-    template SkeletonBasis<T> find_skeletons(EntrySource<T>&, Side, const Partners&,                       \
-                                             const SkeletonBasis<T>&, SkeletonGoal, const Options&);       \
-    template void append_candidates(Sample&, const SkeletonBasis<T>&, const Cluster&);                     \
-    template void complete_skeleton(EntrySource<T>&, Side, const SkeletonGoal&, SkeletonBasis<T>&,         \
-                                    const Cluster&, KnownField<T>, FarField);                              \
-    template SkeletonBasis<T> skeletons_below(EntrySource<T>&, Side, const Partners&, const SkeletonGoal&, \
-                                              const Cluster&);                                             \
+#define H2_INSTANTIATE(T)                                                                            \
+    template SkeletonBasis<T> find_skeletons(EntrySource<T>&, Side, const Partners&,                 \
+                                             const SkeletonBasis<T>&, SkeletonGoal, const Options&); \
+    template void append_candidates(Sample&, const SkeletonBasis<T>&, const Cluster&);               \
+    template void complete_skeleton(EntrySource<T>&, Side, const SkeletonGoal&, SkeletonBasis<T>&,   \
+                                    const Cluster&, KnownField<T>, FarField);                        \
+    template void add_skeletons_below(EntrySource<T>&, Side, const Partners&, const SkeletonGoal&,   \
+                                      const Cluster&, SkeletonBasis<T>&);                            \
     template SkeletonBasis<T> conjugated(const ClusterTree&, const SkeletonBasis<T>&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

@@ -13,7 +13,7 @@ namespace h2 {
 /// For a column cluster, read Aᴴ.
 template <class T>
 struct Skeleton : Pooled<Skeleton<T>> {
-    List<std::int32_t> points;  ///< the skeleton, and then a few random other positions of t, the probes
+    List<std::int32_t> points;  ///< the skeleton, ascending, and then a few other positions, the probes
     Matrix<T> g;                ///< rank × size()
     Matrix<T> values;           ///< V_t(points, :)
     double probe_mass = 0;      ///< how many positions each probe stands for
@@ -43,8 +43,8 @@ struct SkeletonBasis {
     SkeletonBasis() = default;
     explicit SkeletonBasis(const ClusterTree& tree) : basis(tree), skeletons(tree.clusters.size()) {}
 
-    /// Keeps the skeleton of t and a copy of its Ê. Tasks may set different clusters at once.
-    void set(const Cluster& t, ConstView<T> stacked, Skeleton<T> skeleton);
+    /// Keeps the skeleton of t and its Ê. Tasks may set different clusters at once.
+    void set(const Cluster& t, Matrix<T> stacked, Skeleton<T> skeleton);
 
     const Skeleton<T>& operator[](const Cluster& t) const { return *skeletons[t.id]; }
 };
@@ -90,7 +90,7 @@ void append_candidates(Sample& candidates, const SkeletonBasis<T>& all, const Cl
 /// What crosses have shown of the far field of a cluster.
 template <class T>
 struct KnownField {
-    Matrix<T> values;  ///< at the candidates, in units: a row for each term
+    Matrix<T> values;  ///< at the candidates, in units and times their reaches: a column for each term
     bool has_zeros;    ///< whether the crosses met any
 };
 
@@ -111,10 +111,11 @@ template <class T>
 SkeletonBasis<T> find_skeletons(EntrySource<T>& a, Side side, const Partners& partners,
                                 const SkeletonBasis<T>& guide, SkeletonGoal goal, const Options& options);
 
-/// The same for `top` and its descendants alone, on one thread. It passes Noise on.
+/// The same for `top` and its descendants alone, as far as `all` lacks them. It runs on one thread, and
+/// passes Noise on.
 template <class T>
-SkeletonBasis<T> skeletons_below(EntrySource<T>& a, Side side, const Partners& partners,
-                                 const SkeletonGoal& goal, const Cluster& top);
+void add_skeletons_below(EntrySource<T>& a, Side side, const Partners& partners, const SkeletonGoal& goal,
+                         const Cluster& top, SkeletonBasis<T>& all);
 
 /// The column basis of a complex symmetric matrix from its row basis, or the reverse.
 template <class T>

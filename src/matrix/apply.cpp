@@ -2,9 +2,13 @@
 #include "matrix/coefficients.hpp"
 #include "matrix/forks.hpp"
 #include "matrix/h2_matrix.hpp"
+#include "support/prefetch.hpp"
 
 namespace h2 {
 namespace {
+
+/// Of the start of each block. The processor follows on by itself from there.
+constexpr Index prefetched_bytes = 1024;
 
 /// Whether the work on a cluster and k vectors is enough for several tasks.
 bool worth_tasks(const Cluster& t, Index k) {
@@ -35,6 +39,8 @@ void for_each_leaf(const Block<T>* b, bool mirrored, Index k, const Visit& visit
     if (b == nullptr) return;
     if (b->kind != BlockKind::subdivided) return visit(*b);
     if (!worth_tasks(*b->t, k) || !worth_tasks(*b->s, k)) {
+        for (const auto& son : b->sons)  // Small blocks lie apart, so the processor cannot foresee them.
+            if (son) prefetch(son->values.data(), std::min(son->values.bytes(), prefetched_bytes));
         for (const auto& son : b->sons) for_each_leaf(son.get(), mirrored, k, visit);
         return;
     }

@@ -8,7 +8,7 @@ namespace h2::defaults {
 inline constexpr Index point_leaf_size = 64;
 /// Boxes come with costly entries, of which small leaves need fewer. The unknowns of a node cost about as
 /// much as one, so their leaves are larger.
-inline Index box_leaf_size(Index block_size) { return 16 * (block_size + 1); }
+inline Index box_leaf_size(Index block_size) { return 24 * (block_size + 1); }
 inline constexpr Index domain_leaf_size = 32;
 /// The separators of a plane mesh are curves, whose ranks are low.
 inline Index separator_leaf_size(int dim) { return dim <= 2 ? 32 : 64; }

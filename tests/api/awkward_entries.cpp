@@ -115,10 +115,37 @@ void does_not_chase_noise_below_the_tolerance(void** /*state*/) {
 void stores_or_refuses_what_does_not_compress(void** /*state*/) {
     const Entry random = [](Index i, Index j, double) { return hashed(i, j); };
     check("random", scattered(1000), H2_GENERAL, 1e-6, 1000, random);
-    const Points p = scattered(12000, 1);
+    if (sanitized) return;  // The rest is large.
     Matrix h;
-    assert_fails(on_points(p, random).build(p.tree(nullptr), H2_GENERAL, nullptr, h), H2_ERR_NO_CONVERGENCE,
-                 "do not have low rank");
+    const Points p = scattered(12000, 1);
+    const Tree tree = p.tree(nullptr);
+    Formula<double> a = on_points(p, random);
+    assert_ok(a.build(tree, H2_GENERAL, nullptr, h));
+    assert_true(a.compare(h, 5).second.norm() == 0);
+    const Options compressing = options(1e-6);
+    assert_ok(h2_options_set_eta(compressing, 2));
+    assert_fails(a.build(tree, H2_GENERAL, compressing, h), H2_ERR_NO_CONVERGENCE, "do not have low rank");
+}
+
+/// The points are too sparse for its wavelength. It is refused before any cluster but those of the pilot has
+/// a basis.
+void refuses_high_ranks_at_once(void** /*state*/) {
+    if (sanitized) skip();
+    Generator generator(1);
+    Points p{300000, 2, std::vector<double>(600000)};
+    std::ranges::generate(p.x, [&] { return std::uniform_real_distribution()(generator); });
+    const Options settings = options(1e-6, 16);
+    assert_ok(h2_options_set_progress(
+        settings,
+        [](void*, const char* phase, double) -> std::int32_t {
+            return std::string_view(phase) == "bases" ? 1 : 0;
+        },
+        nullptr));
+    const Tree tree = p.tree(settings);
+    Matrix h;
+    assert_fails(h2_matrix_from_kernel(tree, tree, H2_KERNEL_HELMHOLTZ3D, 1e-4, 0, settings, h.out()),
+                 H2_ERR_NO_CONVERGENCE, "so the compressed matrix would take about");
+    assert_non_null(std::strstr(h2_last_error(), "Densely it would take 670.6 GiB"));
 }
 
 void evaluates_linearly_many_entries(void** /*state*/) {
@@ -142,6 +169,7 @@ int main() {
                                 cmocka_unit_test(ignores_a_misleading_diagonal),
                                 cmocka_unit_test(does_not_chase_noise_below_the_tolerance),
                                 cmocka_unit_test(stores_or_refuses_what_does_not_compress),
+                                cmocka_unit_test(refuses_high_ranks_at_once),
                                 cmocka_unit_test(evaluates_linearly_many_entries)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
 }

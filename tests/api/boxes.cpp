@@ -65,16 +65,42 @@ void sees_a_long_panel_from_its_end(void** /*state*/) {
     assert_at_most(std::abs(stored - a.entry(near, needle)), 1e-12);
 }
 
+/// The phases that a call has reported.
+struct Phases {
+    std::vector<std::string> seen;
+
+    void watch(const Options& settings) {
+        const h2_progress_fn note = [](void* self, const char* phase, double /*fraction*/) {
+            std::vector<std::string>& list = static_cast<Phases*>(self)->seen;
+            if (list.empty() || list.back() != phase) list.emplace_back(phase);
+            return 0;
+        };
+        assert_ok(h2_options_set_progress(settings, note, this));
+    }
+};
+
+/// They cause neither an inspection nor a second attempt, either of which costs more than all the crosses.
 void takes_coplanar_zeros_for_normal(void** /*state*/) {
     const Cube cube(30);
     Formula<double> a{[&](Index i, Index j) { return cube.double_layer(i, j); }};
-    for (const auto& [tolerance, share] : {std::pair{1e-4, 0.25}, {1e-7, 0.5}}) {
+    for (const double tolerance : {1e-4, 1e-7}) {
         const Options settings = options(tolerance, 32);
+        const Tree tree = cube.tree(settings);
+        Phases phases;
+        phases.watch(settings);
         Matrix h;
-        assert_ok(a.build(cube.tree(settings), H2_GENERAL, settings, h));
+        assert_ok(a.build(tree, H2_GENERAL, settings, h));
         const auto [truth, error] = a.compare(h, 300);
         assert_at_most(error.norm(), tolerance * truth.norm(), "at tolerance ", tolerance);
-        assert_at_most(a.evaluated, share * cube.n * cube.n, "entries at tolerance ", tolerance);
+        std::erase(phases.seen, "repair");  // of single blocks
+        assert_true(
+            (phases.seen == std::vector<std::string>{"near blocks", "crosses", "far blocks", "spot check"}));
+
+        const Index usual = a.evaluated;
+        assert_ok(h2_options_set_checking(settings, H2_CHECK_LESS));
+        assert_ok(a.build(tree, H2_GENERAL, settings, h));
+        assert_at_most(usual, (1 + 1.0 / 32) * a.evaluated,
+                       "The check is to cost less than it may after sampling.");
     }
 }
 
@@ -142,11 +168,13 @@ void keeps_nodes_together(void** /*state*/) {
     }
 }
 
-/// A callback that integrates each pair of nodes once in a request does far less work with the block size.
+/// A callback that integrates each pair of nodes once in a request gets at most 3 entries from an integral in
+/// a single row or column. It gets more only if the crosses ask for the lines of a node together.
 void asks_for_whole_nodes(void** /*state*/) {
     struct Stokes {
         Cube cube{10, 3};
-        Index integrals = 0;
+        Index integrals = 0, entries = 0;  ///< of the crosses
+        Phases phases{};
         double entry(Index i, Index j) const {
             const double r = cube.distance(i, j) + 0.02;
             return ((i % 3 == j % 3 ? 1 : 0) + cube.offset(i, j, static_cast<int>(i % 3)) *
@@ -162,24 +190,27 @@ void asks_for_whole_nodes(void** /*state*/) {
             for (Index k = 1; k < count; ++k) runs += list[k] / 3 != list[k - 1] / 3 ? 1 : 0;
             return runs;
         };
-        s.integrals += nodes(is, m) * nodes(js, n);
+        if (!s.phases.seen.empty() && s.phases.seen.back() == "crosses") {
+            s.integrals += nodes(is, m) * nodes(js, n);
+            s.entries += m * n;
+        }
         for (Index j = 0; j < n; ++j)
             for (Index i = 0; i < m; ++i) block[i + j * ld] = s.entry(is[i], js[j]);
         return 0;
     };
     const Index n = stokes.cube.n;
     const Dense<double> truth(n, n, [&](Index i, Index j) { return stokes.entry(i, j); });
-    std::vector<Index> integrals;
     for (const std::int32_t size : {1, 3}) {
         const Options settings = options(1e-4, 64);
         assert_ok(h2_options_set_block_size(settings, size));
         const Tree tree = stokes.cube.tree(settings);
+        stokes.phases.watch(settings);
+        stokes.integrals = stokes.entries = 0;
         Matrix h;
         assert_ok(h2_matrix_from_entries(tree, tree, entries, &stokes, H2_GENERAL, settings, h.out()));
         assert_at_most(frobenius(to_dense<double>(h) - truth), 1e-4 * frobenius(truth));
-        integrals.push_back(std::exchange(stokes.integrals, 0));
+        assert_int_equal(stokes.entries > 3 * stokes.integrals, size == 3);
     }
-    assert_at_most(integrals[1], 0.6 * integrals[0]);
 }
 
 void rejects_bad_arguments(void** /*state*/) {

@@ -1,7 +1,9 @@
 // The parts of the construction, and the structure of its result.
 #include "assemble/far_field.hpp"
 #include "assemble/from_entries.hpp"
+#include "assemble/row_skeleton.hpp"
 #include "compress/recompress.hpp"
+#include "dense/triangular.hpp"
 #include "entries/kernel_entries.hpp"
 
 #include "tests/support/blocks.hpp"
@@ -31,6 +33,24 @@ void samples_of_the_far_field_are_unbiased(void** /*state*/) {
     assert_int_equal(far.draw(far.size(), random).positions.size(), far.size());
 }
 
+/// Rows are interpolated from the pivots by L L(pivots, :)⁻¹, to the threshold and with the rank of a QR.
+template <class T>
+void skeletons_from_gram_matrices_agree_with_qr(void** /*state*/) {
+    h2::Random random;
+    const h2::Matrix<T> left = h2::random_matrix<T>(90, 70, random);
+    for (Index k = 0; k < left.cols(); ++k) h2::scale<T>(left.col_range(k, 1), std::pow(0.6, k));
+    const h2::Matrix<T> z = h2::product<T>(left, h2::random_matrix<T>(70, 301, random));
+    for (double tolerance = 0.3; tolerance > 1e-13; tolerance /= 7) {
+        const double tau = tolerance * h2::norm<T>(z);
+        const auto [l, pivots] = h2::row_skeleton<T>(z, tau);
+        const h2::Matrix<T> q = h2::gather_rows<T>(z, pivots), rest = z.clone();
+        h2::solve_triangular<T>(h2::gather_rows<T>(l, pivots), q);
+        h2::add_product<T>(rest, -1, l, q);
+        assert_at_most(h2::norm<T>(rest), 1.01 * tau, "at ", tolerance);
+        assert_at_most(std::abs(l.cols() - h2::plain_row_skeleton<T>(z, tau).l.cols()), 1, "at ", tolerance);
+    }
+}
+
 /// Built-in kernels get no inspection, so this tests the sampling alone.
 template <class T>
 void the_result_is_nested_orthonormal_and_of_low_rank(void** /*state*/) {
@@ -49,7 +69,8 @@ void the_result_is_nested_orthonormal_and_of_low_rank(void** /*state*/) {
             assert_true(h.hermitian == (cols == rows && !is_complex<T>)&&h.tolerance == tolerance);
             assert_true(far_levels(h) >= 4);
             assert_at_most(orthogonality(h), 1e-13, "orthogonality");
-            assert_at_most((dense(h) - dense<T>(a)).norm(), 10 * threshold, "tolerance ", tolerance);
+            assert_at_most((dense(h.general()) - dense<T>(a)).norm(), 10 * threshold, "tolerance ",
+                           tolerance);
             const Index rank = total_rank(h);
             h2::recompress(h, {.threshold = threshold / 2, .by_svd = true});
             assert_at_most(rank, 1.15 * total_rank(h), "ranks against the SVD's at tolerance ", tolerance);
@@ -70,6 +91,7 @@ void zero_blocks_are_absent(void** /*state*/) {
 
 int main() {
     const CMUnitTest tests[] = {cmocka_unit_test(samples_of_the_far_field_are_unbiased),
+                                for_both_scalars(skeletons_from_gram_matrices_agree_with_qr),
                                 for_both_scalars(the_result_is_nested_orthonormal_and_of_low_rank),
                                 cmocka_unit_test(zero_blocks_are_absent)};
     return cmocka_run_group_tests(tests, nullptr, nullptr);
