@@ -70,10 +70,14 @@ private:
 
     /// P_uᴴ X_ut P_t, if t holds that pair. A near one has been projected already.
     Kept kept_of(const Part<T>& t, const Part<T>& u, Index side) const {
-        if (const Pair<T>* near = pair_with(t.node.near, u.node)) return {near->x[side], {}};
+        if (const Pair<T>* near = pair_with(t.node.near, u.node)) {
+            fetch<T>(near->x[side]);
+            return {near->x[side], {}};
+        }
         const Pair<T>* carried = pair_with(t.node.carried, u.node);
         if (carried == nullptr || carried->x[side].empty()) return {};
         Kept kept{carried->x[side], {}};
+        fetch(kept.x);
         const auto become = [&](Matrix<T> x) {
             kept.storage = std::move(x);
             kept.x = kept.storage;
@@ -97,6 +101,7 @@ private:
     void add_far(BlockRef<T> block) const {
         const Kept rows = basis_in(i_, side_, block.t());
         const Kept columns = basis_in(j_, equation_.column_basis(side_), block.s());
+        fetch(block.coupling());
         const Matrix<T> s(rows.x.cols(), columns.x.cols());
         equation_.read_coupling(block, side_, s);
         forks_.gemm<T>(1, forks_.product<T>(rows.x, s), adj(columns.x), 1, x_);

@@ -10,16 +10,17 @@ namespace {
 /// it is applied last.
 template <class T>
 Matrix<T> fill_from(const Node<T>& s, ConstView<T> l_ts, const Node<T>& t, Index side,
-                    const Equation<T>& equation, Forks forks) {
+                    const Equation<T>& equation, double threshold, Forks forks) {
     List<ConstView<T>> outside;
     for (const Link<T>& link : s.near)
         if (pair_with(t.near, *link.u) == nullptr)
             outside.push_back(adj(link.l[equation.opposite(side)].view()));
+    fetch(l_ts);
     const double size = outside.empty() ? 0 : norm(l_ts);
     if (size == 0) return {};
 
     const Matrix<T> all = side_by_side<T>(outside, s.eliminated());
-    const Matrix<T> y = narrowed<T>(all, heuristic::fill_loss * equation.threshold() / size, forks);
+    const Matrix<T> y = narrowed<T>(all, heuristic::fill_loss * threshold / size, forks);
     if (equation.conjugates()) conjugate<T>(y);
     if (has_block_diagonal(equation.rule.method)) s.d.multiply(y, 0, false);
     return forks.product<T>(l_ts, y);
@@ -27,13 +28,13 @@ Matrix<T> fill_from(const Node<T>& s, ConstView<T> l_ts, const Node<T>& t, Index
 
 /// The new fill and the carried blocks in the rows of t, of all sides.
 template <class T>
-Matrix<T> fill_of(const Node<T>& t, const Equation<T>& equation, Forks forks) {
+Matrix<T> fill_of(const Node<T>& t, const Equation<T>& equation, double threshold, Forks forks) {
     const auto earlier = earlier_columns(t);
     const Index sides = equation.sides();
     List<Matrix<T>> fresh(sides * earlier.size());
     forks.each(length(fresh), length(fresh) * t.size * t.size * t.size, [&](Index i) {
         const auto [s, link] = earlier[i / sides];
-        fresh[i] = fill_from<T>(*s, link->l[i % sides], t, i % sides, equation, forks);
+        fresh[i] = fill_from<T>(*s, link->l[i % sides], t, i % sides, equation, threshold, forks);
     });
 
     List<ConstView<T>> parts(fresh.begin(), fresh.end());
@@ -86,17 +87,22 @@ void choose_rotation(Node<T>& t, const Equation<T>& equation, Forks forks) {
     t.kept = m;
     if (std::max(t.weight[0].cols(), t.weight[1].cols()) >= m) return;
 
-    const double delta = heuristic::weight_loss * equation.threshold();
-    std::array<Matrix<T>, 3> parts{fill_of(t, equation, forks)};
+    std::array<Matrix<T>, 3> parts;
     for (Index side = 0; side < equation.sides(); ++side)
         parts[1 + side] = forks.product<T>(t.basis[side], t.weight[side]);
-    // The fill is wide and small, and so needs fewer passes on its own than beside the far blocks.
     t.far_norm = std::hypot(norm<T>(parts[1]), norm<T>(parts[2]));
+    const double loosening =
+        std::min(std::cbrt(t.cluster->size / heuristic::loosened_from), std::sqrt(t.far_norm));
+    const double threshold = equation.threshold() * std::max(1.0, loosening);
+    const double delta = heuristic::weight_loss * threshold;
+
+    // The fill is wide and small, and so needs fewer passes on its own than beside the far blocks.
+    parts[0] = fill_of(t, equation, threshold, forks);
     if (delta < heuristic::gram_resolution * t.far_norm && parts[0].cols() > m)
         parts[0] = narrowed<T>(parts[0], delta, forks);
 
     Matrix<T> c = narrowed<T>(side_by_side<T>(parts, m), delta, forks);
-    Rotation<T> q = rotation_onto(std::move(c), equation.threshold(), forks);
+    Rotation<T> q = rotation_onto(std::move(c), threshold, forks);
     const Index k = q.v.cols();
     if (static_cast<double>(m - k) <= heuristic::resting_share * static_cast<double>(m)) return;
     t.kept = k;

@@ -7,8 +7,8 @@ namespace h2::layered::heuristic {
 
 // ---- When the choice is the library's ----
 
-/// Layers take up to twice the work of triangles, which gain 1.3 to 1.7 from any number of threads.
-inline constexpr int least_threads = 4;
+/// Layers take two to three times the work of triangles, which gain 1.3 to 1.7 from any number of threads.
+inline constexpr int least_threads = 6;
 
 /// A smaller matrix has hardly any levels below its top, which is dense.
 inline constexpr Index least_unknowns = 4096;
@@ -27,7 +27,12 @@ inline constexpr double resting_share = 0.1;
 /// cluster's rows many times, so with this the two have about the same error. The parts below refer to it.
 inline constexpr double threshold_per_tau = 3;
 
-/// What one condensation may lose. It misleads the truncation that follows by that much.
+/// A node with more points than this may drop more, by the cube root of the ratio: its unknowns are smooth,
+/// and belong to large eigenvalues. That holds only if its far blocks are large, so the root of their norm
+/// is a second bound. Without it, a loose threshold on coarse levels would ruin a differential operator.
+inline constexpr double loosened_from = 64;
+
+/// What one narrowing may lose. It misleads the truncation that follows by that much.
 inline constexpr double weight_loss = 0.25;
 
 /// The same for the fill from one neighbour, of which a node has several.

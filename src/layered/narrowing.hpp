@@ -1,6 +1,7 @@
 // Stands in for a wide matrix by one with few columns, with matrix products doing nearly all the work.
 #pragma once
 
+#include "layered/fetch.hpp"
 #include "layered/forks.hpp"
 
 namespace h2::layered {
@@ -20,6 +21,7 @@ Matrix<T> side_by_side(const Parts& parts, Index rows) {
     cols = 0;
     for (const ConstView<T>& part : parts) {
         if (part.empty()) continue;
+        fetch(part);
         copy(part, all.col_range(cols, part.cols()));
         cols += part.cols();
     }

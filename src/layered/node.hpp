@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "factor/diagonal_leaves.hpp"
+#include "layered/fetch.hpp"
 #include "layered/hierarchy.hpp"
 #include "layered/rotation.hpp"
 #include "matrix/block.hpp"

@@ -91,6 +91,7 @@ private:
     void take_over(Link<T>& link) const {
         if (t_.owns_pair_with(*link.u)) return;
         std::array<Matrix<T>, 2>& held = pair_with(link.u->near, t_)->x;
+        for (const Matrix<T>& x : held) fetch<T>(x);
         for (Index side = 0; side < equation_.sides(); ++side)
             link.x[side] = equation_.flipped(held[equation_.opposite(side)]);
         held = {};

@@ -20,10 +20,10 @@ public:
         copy_scaled(x_, work_, scale, 1);
         for (const Phase& phase : layers_.phases_) {
             const bool shared = task_count(phase) > 1;
-            for_each_column(phase, [&](Stream& stream, const Column<T>& t, const Column<T>& next) {
-                rotate_and_split(stream, t, next);
-                solve_diagonal(stream, t, next, eliminated(t), false);
-                if (!shared) push(stream, t, next, -1);
+            for_each_column(phase, [&](Stream& stream, const Column<T>& t) {
+                rotate_and_split(stream, t);
+                solve_diagonal(stream, t, eliminated(t), false);
+                if (!shared) push(stream, t, -1);
             });
             if (shared) push_by_rows(phase, -1);
         }
@@ -32,10 +32,10 @@ public:
     /// X = D L⁻ᴴ X.
     void solve_adjoint(const double* scale) const {
         for (auto phase = layers_.phases_.rbegin(); phase != layers_.phases_.rend(); ++phase)
-            for_each_column(*phase, [&](Stream& stream, const Column<T>& t, const Column<T>& next) {
-                pull(stream, *phase, t, next, -1);
-                solve_diagonal(stream, t, next, eliminated(t), true);
-                join_and_rotate(stream, t, next);
+            for_each_column(*phase, [&](Stream& stream, const Column<T>& t) {
+                pull(stream, *phase, t, -1);
+                solve_diagonal(stream, t, eliminated(t), true);
+                join_and_rotate(stream, t);
             });
         copy_scaled(work_, x_, scale, 1);
     }
@@ -44,9 +44,9 @@ public:
     void multiply(const double* scale) const {
         for (auto phase = layers_.phases_.rbegin(); phase != layers_.phases_.rend(); ++phase) {
             push_by_rows(*phase, 1);
-            for_each_column(*phase, [&](Stream& stream, const Column<T>& t, const Column<T>& next) {
+            for_each_column(*phase, [&](Stream& stream, const Column<T>& t) {
                 multiply_diagonal(stream, t, false);
-                join_and_rotate(stream, t, next);
+                join_and_rotate(stream, t);
             });
         }
         copy_scaled(work_, x_, scale, -1);
@@ -56,10 +56,10 @@ public:
     void multiply_adjoint(const double* scale) const {
         copy_scaled(x_, work_, scale, -1);
         for (const Phase& phase : layers_.phases_)
-            for_each_column(phase, [&](Stream& stream, const Column<T>& t, const Column<T>& next) {
-                rotate_and_split(stream, t, next);
+            for_each_column(phase, [&](Stream& stream, const Column<T>& t) {
+                rotate_and_split(stream, t);
                 multiply_diagonal(stream, t, true);
-                pull(stream, phase, t, next, 1);
+                pull(stream, phase, t, 1);
             });
     }
 
@@ -74,16 +74,28 @@ private:
         return work_.row_range(block.first_row, block.entries[side_].rows());
     }
 
+    /// Whether the rows of X follow each other without gaps, as those of Vectors do.
+    static bool is_packed(ConstView<T> x) { return x.is_adjoint() && x.ld() == x.cols(); }
+
+    /// Most are too short for the general copy.
+    static void copy_rows(ConstView<T> from, View<T> to) {
+        if (is_packed(from) && is_packed(to))
+            std::copy_n(from.data(), from.size(), to.data());
+        else
+            copy(from, to);
+    }
+
     /// The first n rows, times the scale to the power of ±1.
     void copy_scaled(ConstView<T> from, View<T> to, const double* scale, int power) const {
         Chunks(x_.rows(), x_.cols()).run([&](Index first, Index count) {
             const View<T> rows = to.row_range(first, count);
-            copy(from.row_range(first, count), rows);
+            copy_rows(from.row_range(first, count), rows);
             if (scale == nullptr) return;
-            if (power == 1) return scale_rows(rows, scale + first);
-            List<double> inverse(count);
-            for (Index i = 0; i < count; ++i) inverse[i] = 1 / scale[first + i];
-            scale_rows(rows, inverse.data());
+            List<double> factors(scale + first, scale + first + count);
+            if (power == -1)
+                for (double& factor : factors) factor = 1 / factor;
+            if (rows.cols() > 1 || !is_packed(rows)) return scale_rows(rows, factors.data());
+            for (Index i = 0; i < count; ++i) rows.data()[i] *= factors[i];
         });
     }
 
@@ -93,7 +105,8 @@ private:
                                  heuristic::sweep_tasks_per_thread * Team::size());
     }
 
-    /// Runs visit(stream, column, the next column).
+    /// Runs visit(stream, column). The matrices of a column lie together, so the stream prefetches the next
+    /// column while it reads one.
     template <class Visit>
     void for_each_column(const Phase& phase, const Visit& visit) const {
         const Index count = length(phase.columns), tasks = std::min(count, task_count(phase));
@@ -103,45 +116,41 @@ private:
                 const Column<T>& next = *phase.columns[std::min(i + 1, count - 1)];
                 prefetch(phase.columns[std::min(i + 2, count - 1)], sizeof(Column<T>));
                 prefetch(next.blocks.data(), next.blocks.size_bytes());
-                visit(stream, *phase.columns[i], next);
+                stream.aim(phase.columns[i]->diagonal[side_], next.diagonal[side_]);
+                visit(stream, *phase.columns[i]);
             }
         });
     }
 
     /// X_t = Qᴴ X_t, or Q X_t.
-    void rotate(Stream& stream, const Column<T>& t, const Column<T>& next, bool adjoint) const {
+    void rotate(Stream& stream, const Column<T>& t, bool adjoint) const {
         if (t.v.empty()) return;
         if (stream.coefficients.cols() < t.kept) stream.coefficients = Matrix<T>(x_.cols(), 2 * t.kept);
         const View<T> x = work_.row_range(t.first_row, t.size),
                       c = adj(stream.coefficients.col_range(0, t.kept));
         std::fill_n(c.data(), c.size(), T(0));
-        stream.aim(t.v, next.v);
         stream.add_product(c, 1, t.v, true, x);
-        stream.aim(t.r, next.r);
         stream.solve(t.r, !adjoint, c);
-        stream.aim(t.v, next.v);
         stream.add_product(x, -1, t.v, false, c);
     }
 
-    void rotate_and_split(Stream& stream, const Column<T>& t, const Column<T>& next) const {
-        rotate(stream, t, next, true);
-        copy<T>(work_.row_range(t.first_row, t.kept), work_.row_range(t.first_kept, t.kept));
-        copy<T>(work_.row_range(t.first_row + t.kept, t.eliminated()), eliminated(t));
+    void rotate_and_split(Stream& stream, const Column<T>& t) const {
+        rotate(stream, t, true);
+        copy_rows(work_.row_range(t.first_row, t.kept), work_.row_range(t.first_kept, t.kept));
+        copy_rows(work_.row_range(t.first_row + t.kept, t.eliminated()), eliminated(t));
     }
 
-    void join_and_rotate(Stream& stream, const Column<T>& t, const Column<T>& next) const {
-        copy<T>(work_.row_range(t.first_kept, t.kept), work_.row_range(t.first_row, t.kept));
-        copy<T>(eliminated(t), work_.row_range(t.first_row + t.kept, t.eliminated()));
-        rotate(stream, t, next, false);
+    void join_and_rotate(Stream& stream, const Column<T>& t) const {
+        copy_rows(work_.row_range(t.first_kept, t.kept), work_.row_range(t.first_row, t.kept));
+        copy_rows(eliminated(t), work_.row_range(t.first_row + t.kept, t.eliminated()));
+        rotate(stream, t, false);
     }
 
     const std::int32_t* pivots_of(const Column<T>& t) const { return side_ == 0 ? t.pivots : nullptr; }
 
-    void solve_diagonal(Stream& stream, const Column<T>& t, const Column<T>& next, View<T> y,
-                        bool adjoint) const {
+    void solve_diagonal(Stream& stream, const Column<T>& t, View<T> y, bool adjoint) const {
         if (y.empty()) return;
         if (!adjoint) permute_rows(y, pivots_of(t), true);
-        stream.aim(t.diagonal[side_], next.diagonal[side_]);
         stream.solve(t.diagonal[side_], adjoint, y);
         if (adjoint) permute_rows(y, pivots_of(t), false);
     }
@@ -152,17 +161,9 @@ private:
         copy<T>(product<T>(adjoint ? adj(l.view()) : l.view(), y), y);
     }
 
-    /// Lets the stream prefetch what follows block i of t.
-    void aim(Stream& stream, const Column<T>& t, const Column<T>& next, Index i) const {
-        const bool is_last = i + 1 == length(t.blocks);
-        if (is_last && next.blocks.empty()) return;
-        stream.aim(t.blocks[i].entries[side_], (is_last ? next.blocks[0] : t.blocks[i + 1]).entries[side_]);
-    }
-
     /// X_u += alpha L_ut Y_t for all u.
-    void push(Stream& stream, const Column<T>& t, const Column<T>& next, double alpha) const {
+    void push(Stream& stream, const Column<T>& t, double alpha) const {
         for (Index i = 0; i < length(t.blocks); ++i) {
-            aim(stream, t, next, i);
             stream.add_product(rows_of(t.blocks[i]), alpha, t.blocks[i].entries[side_], false, eliminated(t));
         }
     }
@@ -180,22 +181,20 @@ private:
             Stream stream;
             for (Index i = boundary(task), end = boundary(task + 1); i < end; ++i) {
                 const auto [t, block] = entries[i];
-                const Entry& later = entries[std::min(i + 4, count - 1)];
+                const Entry& later = entries[std::min(i + 6, count - 1)];
                 prefetch(later.block, sizeof(StoredBlock<T>));
                 prefetch(later.column, sizeof(Column<T>));
-                stream.aim(block->entries[side_], entries[std::min(i + 1, count - 1)].block->entries[side_]);
+                stream.aim(block->entries[side_], entries[std::min(i + 2, count - 1)].block->entries[side_]);
                 stream.add_product(rows_of(*block), alpha, block->entries[side_], false, eliminated(*t));
             }
         });
     }
 
     /// Y_t += alpha Σ L_utᴴ X_u. If the phase has too few columns for its tasks, these share the sum.
-    void pull(Stream& stream, const Phase& phase, const Column<T>& t, const Column<T>& next,
-              double alpha) const {
+    void pull(Stream& stream, const Phase& phase, const Column<T>& t, double alpha) const {
         const Index count = length(t.blocks), r = t.eliminated();
         const auto add_terms = [&](Stream& own, View<T> sum, Index first, Index end) {
             for (Index i = first; i < end; ++i) {
-                aim(own, t, next, i);
                 own.add_product(sum, alpha, t.blocks[i].entries[side_], true, rows_of(t.blocks[i]));
             }
         };

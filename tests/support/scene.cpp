@@ -236,7 +236,6 @@ std::vector<Operation> Scene::with_pivots() const {
 
 std::vector<Operation> Scene::with_layers() const {
     return {OPERATION("layered Cholesky", h2_cholesky(kernel_, layered_, w.factor.out())),
-            OPERATION("layered complex LDL", h2_ldl(complex_, layered_, w.factor.out())),
             OPERATION("layered solve", h2_solve(layers_, H2_NO_TRANSPOSE, 2, w.x.data(), n_)),
             OPERATION("layered part", h2_apply_part(layers_, H2_LOWER, H2_NO_TRANSPOSE, 1, w.x.data(), n_)),
             OPERATION("save layers", h2_factor_save(layers_, layers_file_.c_str())),
