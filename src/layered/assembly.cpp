@@ -8,12 +8,12 @@ namespace {
 
 /// One of a node's sons⁺, and its place among the node's unknowns.
 template <class T>
-struct Part {
+struct NodePart {
     const Node<T>& node;
     Index number, first, size;
     bool is_son;  ///< Otherwise it is the leaf itself, and has not been rotated yet.
 
-    static Part of(Node<T>& t, Index i) {
+    static NodePart of(Node<T>& t, Index i) {
         if (t.is_leaf()) return {t, 0, 0, t.size, false};
         Index first = 0;
         for (Index before = 0; before < i; ++before) first += t.sons[before].kept;
@@ -34,7 +34,8 @@ BlockRef<T> covering(BlockRef<T> block, const Cluster& t, const Cluster& s) {
 template <class T>
 class PartAssembly {
 public:
-    PartAssembly(const Equation<T>& equation, Index side, Part<T> i, Part<T> j, View<T> x, Forks forks)
+    PartAssembly(const Equation<T>& equation, Index side, NodePart<T> i, NodePart<T> j, View<T> x,
+                 Forks forks)
         : equation_(equation), side_(side), i_(i), j_(j), x_(x), forks_(forks) {}
 
     /// `block` is that of A, and `level` that of the pair.
@@ -59,7 +60,7 @@ private:
     };
 
     void take_from_below() const {
-        const auto held_in = [&](const Part<T>& columns, const Part<T>& rows, Index side) {
+        const auto held_in = [&](const NodePart<T>& columns, const NodePart<T>& rows, Index side) {
             return columns.is_son ? kept_of(columns, rows, side) : Kept();
         };
         if (const Kept own = held_in(j_, i_, side_); !own.x.empty()) return copy(own.x, x_);
@@ -69,7 +70,7 @@ private:
     }
 
     /// P_uᴴ X_ut P_t, if t holds that pair. A near one has been projected already.
-    Kept kept_of(const Part<T>& t, const Part<T>& u, Index side) const {
+    Kept kept_of(const NodePart<T>& t, const NodePart<T>& u, Index side) const {
         if (const Pair<T>* near = pair_with(t.node.near, u.node)) {
             fetch<T>(near->x[side]);
             return {near->x[side], {}};
@@ -88,7 +89,7 @@ private:
     }
 
     /// The basis of an ancestor, in the unknowns of a part.
-    Kept basis_in(const Part<T>& part, Index which, const Cluster& ancestor) const {
+    Kept basis_in(const NodePart<T>& part, Index which, const Cluster& ancestor) const {
         const ClusterBasis<T>& v = equation_.basis(which);
         Kept u{part.is_son ? part.node.basis[which].view() : v.stacked(*part.node.cluster), {}};
         for (const Cluster* t = part.node.cluster; t->id != ancestor.id; t = t->father) {
@@ -121,7 +122,7 @@ private:
 
     const Equation<T>& equation_;
     Index side_;
-    Part<T> i_, j_;
+    NodePart<T> i_, j_;
     View<T> x_;
     Forks forks_;
 };
@@ -135,7 +136,7 @@ void assemble_pair(Node<T>& t, Pair<T>& pair, const std::array<BlockRef<T>, 2>& 
     for (Index side = 0; side < equation.sides(); ++side) pair.x[side] = Matrix<T>(u.size, t.size);
     forks.each(equation.sides() * parts, u.size * t.size * t.size, [&](Index task) {
         const Index side = task / parts;
-        const auto i = Part<T>::of(u, task % row_parts), j = Part<T>::of(t, task % parts / row_parts);
+        const auto i = NodePart<T>::of(u, task % row_parts), j = NodePart<T>::of(t, task % parts / row_parts);
         if (&u == &t && i.number < j.number) return;
         const View<T> x = pair.x[side].block(i.first, j.first, i.size, j.size);
         const BlockRef<T> of_parts = t.level == 0 && !x.empty()
@@ -158,7 +159,7 @@ void gather(Node<T>& t, const Equation<T>& equation, Forks forks) {
         Matrix<T>& u = t.basis[which];
         u = t.is_leaf() ? Matrix<T>(v.stacked(*t.cluster)) : Matrix<T>(t.size, v.rank(*t.cluster));
         for (Index i = 0; i < length(t.sons); ++i) {
-            const auto son = Part<T>::of(t, i);
+            const auto son = NodePart<T>::of(t, i);
             forks.gemm<T>(1, son.node.basis[which], v.transfer(*t.cluster, narrow(i)), 0,
                           u.row_range(son.first, son.size));
         }
