@@ -37,7 +37,7 @@ public:
 
     void print(const std::string& name, const Settings& settings, const Phase& phase,
                Profiled profiled = Profiled::yes) {
-        same_ = true;
+        same_.reset();
         const double alone = seconds(with_threads(settings, 1), phase), together = seconds(settings, phase);
         Cells row{problem_.name,
                   grouped(problem_.n),
@@ -53,7 +53,7 @@ public:
         } else {
             append(row, {"", "", ""});
         }
-        row.push_back(verdict(same_));
+        row.push_back(same_ ? verdict(*same_) : "");
         table_.print(row);
     }
 
@@ -63,8 +63,10 @@ private:
         Vector first;
         return fastest(request_.repeats, [&] {
             Run run = once();
-            if (first.empty()) first = run.x;
-            same_ = same_ && same_bits(run.x, first);
+            if (first.empty())
+                first = run.x;
+            else
+                same_ = same_.value_or(true) && same_bits(run.x, first);
             run.times = {.factorization = run.times.factorization};
             return run;
         });
@@ -92,7 +94,7 @@ private:
     const Request& request_;
     const Problem& problem_;
     const Table& table_;
-    bool same_ = true;
+    std::optional<bool> same_;  ///< unset until a run has been repeated
 };
 
 /// The phases of one problem.

@@ -63,7 +63,7 @@ public:
 
     void run() {
         Strand& strand = *current;
-        require_room_for_tasks(threads_);
+        require_room_for_tasks(0);
         strand.pause();
         std::ranges::fill(ready_at_, strand.moment);
         end_ = strand.moment;
@@ -88,24 +88,33 @@ private:
             runners_ += helpers;
             lock.unlock();
 
-            start_runners(helpers);
+            const bool has_started = start_runners(helpers);
             Strand strand{&team_, team_.trace_ ? ready_at_[i] : Trace::start};
             std::exception_ptr failure = strand.run(
                 [](const void* graph, Index task) { static_cast<const Graph*>(graph)->task_(task); }, this,
                 i);
 
             lock.lock();
+            if (!has_started) runners_ -= helpers;
             if (failure) failure_ = std::move(failure);
             release_dependents(i, strand.moment);
         }
         --runners_;
     }
 
-    void start_runners(Index count) noexcept {
+    /// Without memory for them, the present runners go on alone. It is not inlined, so that
+    /// tests/thread.supp can name it.
+    [[gnu::noinline]] bool start_runners(Index count) noexcept {
+        try {
+            if (count > 0) require_room_for_tasks(count);
+        } catch (const std::bad_alloc&) {
+            return false;
+        }
         for (Index i = 0; i < count; ++i) {
 #pragma omp task
             work();
         }
+        return true;
     }
 
     void release_dependents(Index task, Trace::Moment moment) noexcept {

@@ -122,8 +122,9 @@ public:
 
     Index takers() const { return takers_; }
 
-    /// The forking thread takes the first task, and then any of the others that are left.
-    void start() noexcept {
+    /// The forking thread takes the first task, and then any of the others that are left. It is not
+    /// inlined, so that tests/thread.supp can name it.
+    [[gnu::noinline]] void start() noexcept {
         for (Index i = takers_ - 1; i > 0; --i) {
 #pragma omp task firstprivate(i)
             take_from(i);
