@@ -53,7 +53,7 @@ include(capi/package/dependencies.cmake)
 include(capi/package/linker.cmake)
 
 # The core is a static library of its own so that unit tests can reach what the shared one hides.
-set(layers support dense tree matrix krylov compress update entries assemble factor eager accumulated layered frontal algebra solver storage)
+set(layers support dense tree matrix krylov compress update entries assemble distributed factor eager accumulated layered frontal algebra solver storage)
 list(TRANSFORM layers REPLACE "(.+)" "src/\\1/*.cpp")
 file(GLOB core_sources CONFIGURE_DEPENDS ${layers})
 add_library(h2arith_core STATIC ${core_sources})

@@ -1,5 +1,6 @@
 // Cluster trees.
 #include "capi/arguments.hpp"
+#include "capi/points.hpp"
 #include "tree/builder.hpp"
 #include "tree/dissection.hpp"
 
@@ -7,14 +8,6 @@ using namespace h2;
 using namespace h2::capi;
 
 namespace {
-
-void check_points(Index n, int32_t dim, const double* points, const char* name = "points") {
-    require(dim > 0, "dim is ", dim, "; points need at least one coordinate");
-    require(points != nullptr || n == 0, name, " is NULL");
-    for (Index i = 0; i < n * dim; ++i)
-        if (!is_finite(points[i]))
-            fail(Status::not_finite, name, "[", i, "] is ", points[i], "; all coordinates must be finite");
-}
 
 void require_whole_nodes(Index n, const Options& options) {
     require(n % options.block_size == 0, "n is ", n, ", which is not a multiple of the block size ",
@@ -45,11 +38,7 @@ h2_status_t h2_tree_from_points(int64_t n, int32_t dim, const double* points, co
 h2_status_t h2_tree_from_boxes(int64_t n, int32_t dim, const double* lower, const double* upper,
                                const h2_options_t* options, h2_tree_t** out) {
     return create(__func__, out, [&] {
-        check_points(count(n, "n"), dim, lower, "lower");
-        check_points(n, dim, upper, "upper");
-        for (Index i = 0; i < n * dim; ++i)
-            require(lower[i] <= upper[i], "lower[", i, "] is ", lower[i], ", which is above upper[", i,
-                    "] = ", upper[i]);
+        check_boxes(count(n, "n"), dim, lower, upper);
         const Options chosen = or_default(options);
         require_whole_nodes(n, chosen);
         return tree_from_boxes(n, dim, lower, upper, chosen);

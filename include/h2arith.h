@@ -34,6 +34,7 @@ typedef struct h2_kernel h2_kernel_t;
 typedef struct h2_matrix h2_matrix_t;
 typedef struct h2_factor h2_factor_t;
 typedef struct h2_solver h2_solver_t;
+typedef struct h2_share h2_share_t;
 
 /* ---- Statuses and constants ---- */
 
@@ -505,6 +506,50 @@ H2_API h2_status_t h2_gmres(const h2_matrix_t* a, const h2_factor_t* f, const do
                             double rtol, int64_t max_steps, int64_t* steps, double* residual);
 H2_API h2_status_t h2_gmres_z(const h2_matrix_t* a, const h2_factor_t* f, const double* b, double* x,
                               double rtol, int64_t max_steps, int64_t* steps, double* residual);
+
+/* ---- One matrix on several processes ----
+ * Each process holds a share of it, and a callback carries their messages. All processes call
+ * h2_share_create and h2_share_apply together, one call at a time. A call that fails on one process returns
+ * there at once, so `exchange` should first ask whether any has failed, and so should you after the call. */
+
+/* As MPI_Alltoallv, in items of `width` doubles: send_counts[q] of them go to process q, and
+ * receive_counts[q] come from it, all in the order of the processes. The calls of one share that have the
+ * same positive `route`, which is below H2_SHARE_ROUTES, have the same counts. Return nonzero to end the call
+ * with H2_ERR_CALLBACK. */
+typedef int32_t (*h2_exchange_fn)(void* network, int32_t route, int64_t width, const int64_t* send_counts,
+                                  const double* send, const int64_t* receive_counts, double* receive);
+enum { H2_SHARE_ROUTES = 5 };
+
+/* This is `process`, from 0, and owns the next m rows and columns, which have these points. They may lie
+ * anywhere: each share gets a compact subdomain. `entries` may be asked for any entry of the whole matrix.
+ * `network` must outlive the share. The block size of the options is not used. */
+H2_API h2_status_t h2_share_create(int32_t processes, int32_t process, h2_exchange_fn exchange, void* network,
+                                   int64_t m, int32_t dim, const double* points, h2_entries_fn entries,
+                                   void* user, int32_t symmetry, const h2_options_t* options,
+                                   h2_share_t** out);
+H2_API h2_status_t h2_share_create_z(int32_t processes, int32_t process, h2_exchange_fn exchange,
+                                     void* network, int64_t m, int32_t dim, const double* points,
+                                     h2_entries_fn entries, void* user, int32_t symmetry,
+                                     const h2_options_t* options, h2_share_t** out);
+/* Y = op(A) X for k columns, of which each process passes the m rows that it owns. */
+H2_API h2_status_t h2_share_apply(const h2_share_t* s, int32_t op, int64_t k, const double* x, int64_t ldx,
+                                  double* y, int64_t ldy);
+H2_API h2_status_t h2_share_apply_z(const h2_share_t* s, int32_t op, int64_t k, const double* x, int64_t ldx,
+                                    double* y, int64_t ldy);
+/* Selects rows of this subdomain: all if both corners are NULL. Otherwise those in the box or within about
+ * `overlap` point spacings of it, and a sample of the rest that thins out with the distance. It sets `count`
+ * to their number, and lists the first `capacity` in rising order. */
+H2_API h2_status_t h2_share_rows(const h2_share_t* s, const double* lower, const double* upper,
+                                 double overlap, int64_t capacity, int64_t* rows, int64_t* count);
+/* `item` of a share. The last three are what it sends to others in the product A x. */
+enum {
+    H2_SHARE_BYTES = 0, /* that it holds */
+    H2_SHARE_SENT = 1,  /* bytes of basis coefficients and halo */
+    H2_SHARE_MOVED = 2, /* bytes of x and y between their owners and the subdomains */
+    H2_SHARE_PEERS = 3  /* processes that get coefficients */
+};
+H2_API h2_status_t h2_share_report(const h2_share_t* s, int32_t item, int64_t* value);
+H2_API void h2_share_destroy(h2_share_t* s);
 
 /* ---- Files ----
  * A save replaces the file in one step: after a failure or a kill, the old one is intact. A loaded handle

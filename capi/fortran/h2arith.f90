@@ -33,6 +33,9 @@ module h2arith
             H2_REPORT_REPLACED_PIVOTS = 2, H2_REPORT_ATTEMPTS = 3, H2_REPORT_BYTES = 4, &
             H2_REPORT_NULLITY = 5, H2_REPORT_STEPS = 6, H2_REPORT_RESIDUAL = 7, &
             H2_REPORT_BACKWARD_ERROR = 8, H2_REPORT_FORWARD_ERROR = 9
+    integer(c_int32_t), parameter :: H2_SHARE_ROUTES = 5
+    integer(c_int32_t), parameter :: H2_SHARE_BYTES = 0, H2_SHARE_SENT = 1, H2_SHARE_MOVED = 2, &
+            H2_SHARE_PEERS = 3
 
     abstract interface
         ! h2_string(phase) is the phase as a Fortran string.
@@ -87,6 +90,16 @@ module h2arith
             integer(c_int64_t), value :: k, ldx, ldy
             complex(c_double_complex), intent(in) :: x(ldx, *)
             complex(c_double_complex), intent(inout) :: y(ldy, *)
+        end function
+        integer(c_int32_t) function h2_exchange_fn(network, route, width, send_counts, send, receive_counts, &
+                receive) bind(c)
+            import
+            type(c_ptr), value :: network
+            integer(c_int32_t), value :: route
+            integer(c_int64_t), value :: width
+            integer(c_int64_t), intent(in) :: send_counts(*), receive_counts(*)
+            real(c_double), intent(in) :: send(width, *)
+            real(c_double), intent(inout) :: receive(width, *)
         end function
     end interface
 
@@ -724,6 +737,66 @@ module h2arith
             type(c_ptr), intent(out) :: out
         end function
         subroutine h2_solver_destroy(s) bind(c)
+            import
+            type(c_ptr), value :: s
+        end subroutine
+    end interface
+
+    ! One matrix on several processes. The corners of h2_share_rows are c_loc(corner) or c_null_ptr.
+    interface
+        integer(c_int32_t) function h2_share_create(processes, process, exchange, network, m, dim, &
+                points, entries, user, symmetry, options, out) bind(c)
+            import
+            integer(c_int32_t), value :: processes, process, dim, symmetry
+            procedure(h2_exchange_fn) :: exchange
+            type(c_ptr), value :: network, user, options
+            integer(c_int64_t), value :: m
+            real(c_double), intent(in) :: points(dim, *)
+            procedure(h2_entries_fn) :: entries
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(c_int32_t) function h2_share_create_z(processes, process, exchange, network, m, dim, &
+                points, entries, user, symmetry, options, out) bind(c)
+            import
+            integer(c_int32_t), value :: processes, process, dim, symmetry
+            procedure(h2_exchange_fn) :: exchange
+            type(c_ptr), value :: network, user, options
+            integer(c_int64_t), value :: m
+            real(c_double), intent(in) :: points(dim, *)
+            procedure(h2_entries_z_fn) :: entries
+            type(c_ptr), intent(out) :: out
+        end function
+        integer(c_int32_t) function h2_share_apply(s, op, k, x, ldx, y, ldy) bind(c)
+            import
+            type(c_ptr), value :: s
+            integer(c_int32_t), value :: op
+            integer(c_int64_t), value :: k, ldx, ldy
+            real(c_double), intent(in) :: x(*)
+            real(c_double), intent(inout) :: y(*)
+        end function
+        integer(c_int32_t) function h2_share_apply_z(s, op, k, x, ldx, y, ldy) bind(c)
+            import
+            type(c_ptr), value :: s
+            integer(c_int32_t), value :: op
+            integer(c_int64_t), value :: k, ldx, ldy
+            complex(c_double_complex), intent(in) :: x(*)
+            complex(c_double_complex), intent(inout) :: y(*)
+        end function
+        integer(c_int32_t) function h2_share_rows(s, lower, upper, overlap, capacity, rows, count) bind(c)
+            import
+            type(c_ptr), value :: s, lower, upper
+            real(c_double), value :: overlap
+            integer(c_int64_t), value :: capacity
+            integer(c_int64_t), intent(inout) :: rows(*)
+            integer(c_int64_t), intent(out) :: count
+        end function
+        integer(c_int32_t) function h2_share_report(s, item, value) bind(c)
+            import
+            type(c_ptr), value :: s
+            integer(c_int32_t), value :: item
+            integer(c_int64_t), intent(out) :: value
+        end function
+        subroutine h2_share_destroy(s) bind(c)
             import
             type(c_ptr), value :: s
         end subroutine

@@ -63,8 +63,11 @@ public:
     void set_count(Index entries) { abandoned_ = evaluated() - entries; }
     /// What the user calls a row or a column.
     Index user_index(Side side, Index position) const {
+        if (!names_[side].empty()) return names_[side][position];
         return partition_.tree(side)->order[position] + index_base_;
     }
+    /// For a part of a larger matrix: the user's index at each position. The list must outlive this.
+    void set_names(Side side, std::span<const Index> names) { names_[side] = names; }
 
 protected:
     void require_finite(Selection rows, Selection cols, ConstView<T> block) const;
@@ -81,6 +84,7 @@ private:
     Partition partition_;
     Symmetry symmetry_;
     Index index_base_;
+    std::array<std::span<const Index>, 2> names_;  ///< by Side
     Scaling scaling_;
     Index abandoned_ = 0;
     std::array<Counter, 61> counters_;

@@ -15,22 +15,6 @@ bool worth_tasks(const Cluster& t, Index k) {
     return is_worth_tasks(t) && t.size * k >= grain::product_entries;
 }
 
-/// x̂_s = W_sᴴ x for s and all clusters below it.
-template <class T>
-void forward(const Cluster& s, const ClusterBasis<T>& w, ConstView<T> x, Coefficients<T>& x_hat) {
-    parallel_for(
-        s.son_count, [&](Index i) { forward(s.first_son[i], w, x, x_hat); }, worth_tasks(s, x.cols()));
-    add_product(x_hat.of(s), 1, adj(w.stacked(s)), s.is_leaf() ? rows_of(x, s) : x_hat.of_sons(s));
-}
-
-/// y += V_t ŷ_t for t and all clusters below it.
-template <class T>
-void backward(const Cluster& t, const ClusterBasis<T>& v, Coefficients<T>& y_hat, View<T> y) {
-    add_product(t.is_leaf() ? rows_of(y, t) : y_hat.of_sons(t), 1, v.stacked(t), y_hat.of(t));
-    parallel_for(
-        t.son_count, [&](Index i) { backward(t.first_son[i], v, y_hat, y); }, worth_tasks(t, y.cols()));
-}
-
 /// Visits the leaves below b, such that two visits at the same time share neither rows nor columns. The sons
 /// of a block go in rounds, each a wrapped diagonal. If a leaf also stands for its mirror image, the rows of
 /// one visit do not meet the columns of another either.
@@ -74,6 +58,22 @@ void add_leaf(Y& y, T alpha, BlockRef<T> b, const X& x) {
 }  // namespace
 
 template <class T>
+void forward_transform(const Cluster& s, const ClusterBasis<T>& w, ConstView<T> x, Coefficients<T>& x_hat) {
+    parallel_for(
+        s.son_count, [&](Index i) { forward_transform(s.first_son[i], w, x, x_hat); },
+        worth_tasks(s, x.cols()));
+    add_product(x_hat.of(s), 1, adj(w.stacked(s)), s.is_leaf() ? rows_of(x, s) : x_hat.of_sons(s));
+}
+
+template <class T>
+void backward_transform(const Cluster& t, const ClusterBasis<T>& v, Coefficients<T>& y_hat, View<T> y) {
+    add_product(t.is_leaf() ? rows_of(y, t) : y_hat.of_sons(t), 1, v.stacked(t), y_hat.of(t));
+    parallel_for(
+        t.son_count, [&](Index i) { backward_transform(t.first_son[i], v, y_hat, y); },
+        worth_tasks(t, y.cols()));
+}
+
+template <class T>
 void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint, ConstView<T> x) {
     const Side out = adjoint ? col_side : row_side, in = other(out);
     const ClusterTree &out_tree = *a.partition.tree(out), &in_tree = *a.partition.tree(in);
@@ -87,7 +87,7 @@ void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint,
         });
     };
 
-    forward(in_tree.root(), a.basis(in), x, from.hat);
+    forward_transform(in_tree.root(), a.basis(in), x, from.hat);
     if (a.folded) {  // Bᵀ x = conj(Bᴴ conj(x))
         Expanded<T, Vectors<T>> conj_from{Vectors<T>(x), {in_tree, a.basis(in), k}},
             conj_to{Vectors<T>(y.rows(), k), {out_tree, a.basis(out), k}};
@@ -102,10 +102,14 @@ void add_product(View<T> y, Scalar<T> alpha, const H2Matrix<T>& a, bool adjoint,
     } else {
         add_blocks([&](BlockRef<T> b) { add_leaf<T>(to, alpha, b, from); });
     }
-    backward(out_tree.root(), a.basis(out), to.hat, y);
+    backward_transform(out_tree.root(), a.basis(out), to.hat, y);
 }
 
-template void add_product(View<double>, double, const H2Matrix<double>&, bool, ConstView<double>);
-template void add_product(View<Complex>, Complex, const H2Matrix<Complex>&, bool, ConstView<Complex>);
+#define H2_INSTANTIATE(T)                                                                                    \
+    template void forward_transform(const Cluster&, const ClusterBasis<T>&, ConstView<T>, Coefficients<T>&); \
+    template void backward_transform(const Cluster&, const ClusterBasis<T>&, Coefficients<T>&, View<T>);     \
+    template void add_product(View<T>, T, const H2Matrix<T>&, bool, ConstView<T>);
+H2_INSTANTIATE(double)
+H2_INSTANTIATE(Complex)
 
 }  // namespace h2

@@ -37,4 +37,12 @@ private:
     Vectors<T> values_;
 };
 
+/// x̂_s = W_sᴴ x for s and all clusters below it. They must be zero before.
+template <class T>
+void forward_transform(const Cluster& s, const ClusterBasis<T>& w, ConstView<T> x, Coefficients<T>& x_hat);
+
+/// y += V_t ŷ_t for t and all clusters below it. It overwrites ŷ.
+template <class T>
+void backward_transform(const Cluster& t, const ClusterBasis<T>& v, Coefficients<T>& y_hat, View<T> y);
+
 }  // namespace h2

@@ -84,7 +84,7 @@ Index fail_callback(Scene::Calls Scene::*which, h2_status_t expected) {
 }
 
 void each_entry_callback_may_fail(void** /*state*/) {
-    assert_int_equal(fail_callback(&Scene::entry_calls, H2_ERR_CALLBACK), 15);
+    assert_int_equal(fail_callback(&Scene::entry_calls, H2_ERR_CALLBACK), 18);
 }
 
 void each_progress_call_may_cancel(void** /*state*/) {

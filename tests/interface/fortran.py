@@ -12,7 +12,7 @@ RESULTS = {"void": "", "h2_status_t": "integer(c_int32_t)", "int32_t": "integer(
            "const char*": "type(c_ptr)"}
 TYPES = {"int32_t": "integer(c_int32_t)", "int64_t": "integer(c_int64_t)", "double": "real(c_double)",
          "char": "character(kind=c_char)"}
-REAL_IN_COMPLEX_CALLS = {"log_abs", "residual"}
+REAL_IN_COMPLEX_CALLS = {"log_abs", "residual", "points"}
 
 
 def bindings():
@@ -29,7 +29,8 @@ def declarations(c_type, is_complex):
     """The ways to declare a parameter of this type."""
     base = c_type.removeprefix("const ").rstrip("*")
     if base.endswith("_fn"):
-        return ["type(c_funptr), value", f"procedure({base.replace('_fn', '_z_fn') if is_complex else base})"]
+        twinned = is_complex and base != "h2_exchange_fn"
+        return ["type(c_funptr), value", f"procedure({base.replace('_fn', '_z_fn') if twinned else base})"]
     if base not in TYPES:
         return ["type(c_ptr), intent(out)" if c_type.endswith("**") else "type(c_ptr), value"]
     if not c_type.endswith("*"):

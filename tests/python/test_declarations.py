@@ -4,7 +4,8 @@ import unittest
 
 from header import Header
 
-from h2arith import _arrays, _errors, _factor, _kernel, _library, _matrix, _operator, _options, _solver
+from h2arith import (_arrays, _errors, _factor, _kernel, _library, _matrix, _operator, _options, _share,
+                     _solver)
 
 HEADER = Header()
 NUMBERS = {"int32_t": ctypes.c_int32, "h2_status_t": ctypes.c_int32, "int64_t": ctypes.c_int64,
@@ -30,6 +31,7 @@ class Declarations(unittest.TestCase):
         for prefix, table in [("H2_", _kernel.SYMMETRIES), ("H2_", _factor.SIDES),
                               ("H2_", _options.SCHEDULES), ("H2_REPORT_", _solver.ITEMS),
                               ("H2_", _options.ERROR_CONTROLS), ("H2_KERNEL_", _kernel.KERNELS),
+                              ("H2_SHARE_", _share.ITEMS),
                               ("H2_", {"lower": _factor.LOWER, "upper": _factor.UPPER}),
                               ("H2_", {"block_fields": _matrix.BLOCK_FIELDS}),
                               ("H2_BLOCK_", {kind: i for i, kind in enumerate(_matrix.BLOCK_KINDS)})]:

@@ -8,7 +8,7 @@ from ctypes import c_double, c_int32, c_int64, c_void_p
 
 from header import Header
 
-from h2arith._library import EntriesFunction, KernelFunction, library_path
+from h2arith._library import EntriesFunction, ExchangeFunction, KernelFunction, library_path
 
 HEADER = Header()
 STATUS = HEADER.constants
@@ -17,13 +17,15 @@ N = 3
 LIBRARY = ctypes.CDLL(library_path)
 LIBRARY.h2_last_error.restype = ctypes.c_char_p
 # Arguments that may be NULL: anywhere, or in the calls whose names start so.
-OPTIONAL = {"": "user progress steps residual work critical_path log_abs sign", "h2_matrix_from_csr": "tree",
+OPTIONAL = {"": "user network progress steps residual work critical_path log_abs sign",
+            "h2_matrix_from_csr": "tree",
             "h2_matrix_size": "rows columns", "h2_matrix_trees": "rows columns", "h2_update": "rows columns",
             "h2_matrix_entries": "rows columns", "h2_matrix_add_diagonal": "d", "h2_cg": "f", "h2_gmres": "f",
             "h2_factor_inertia": "negative zero positive", "h2_factor_inverse_diagonal": "c",
             "h2_matrix_scale_sides": "rows columns", "h2_matrix_construction": "entries error",
             "h2_matrix_add_at": "rows columns", "h2_solver_set_operator": "apply"}
-UNBOUNDED = {"allowed", "on", "dim", "axes", "size", "threads", "capacity", "max_steps", "solves"}
+UNBOUNDED = {"allowed", "on", "dim", "axes", "size", "threads", "capacity", "max_steps", "solves",
+             "processes"}
 
 
 def array(kind, *values):
@@ -52,6 +54,9 @@ class Arguments:
         self.matrix, self.other = self.identity(), self.identity()
         self.factor = make("h2_ldl" if "inertia" in name else "h2_cholesky", self.matrix, None)
         self.solver = make("h2_solver_create", self.matrix, None)
+        self.exchange = ExchangeFunction(self.send_to_itself)
+        self.share = make("h2_share_create" + "_z" * (self.width - 1), 1, 0, self.exchange, None, N, 1,
+                          array(c_double, *range(N)), EntriesFunction(self.zeros), None, 0, None)
         self.path = f"{folder}/file".encode()
         call(*(("h2_factor_save", [self.factor, self.path]) if "factor" in name else
                ("h2_matrix_save", [self.matrix, self.path])))
@@ -70,15 +75,22 @@ class Arguments:
         if kind in TYPES:
             return N if name in ("m", "n") or name.startswith("ld") else {
                 "k": 1, "dim": 1, "size": 1, "capacity": 1, "max_steps": 9, "tolerance": 0.1, "eta": 1,
-                "length": 1, "rtol": 1e-8, "alpha": 1, "beta": 1, "solves": 1, "axes": 1}.get(name, 0)
+                "length": 1, "rtol": 1e-8, "alpha": 1, "beta": 1, "solves": 1, "axes": 1,
+                "processes": 1}.get(name, 0)
         if kind.endswith("**"):
             return ctypes.pointer(c_void_p(1))
         if kind[:-1] in TYPES:
             return self.ones() if kind == "double*" else array(TYPES[kind[:-1]], *range(N + 1))
-        return {"h2_options_t*": make("h2_options_create"), "h2_tree_t*": self.tree, "char*": self.path,
+        return {"h2_share_t*": self.share, "h2_exchange_fn": self.exchange,
+                "h2_options_t*": make("h2_options_create"), "h2_tree_t*": self.tree, "char*": self.path,
                 "h2_matrix_t*": self.other if name == "z" else self.matrix, "h2_factor_t*": self.factor,
                 "h2_solver_t*": self.solver, "h2_entries_fn": EntriesFunction(self.zeros),
                 "h2_kernel_t*": self.kernel, "h2_kernel_fn": KernelFunction(lambda *_: 1)}.get(kind)
+
+    @staticmethod
+    def send_to_itself(_network, _route, width, counts, send, _receive_counts, receive):
+        ctypes.memmove(receive, send, 8 * width * c_int64.from_address(counts).value)
+        return 0
 
     def zeros(self, _user, m, _rows, n, _columns, block, ld):
         for j in range(n):
@@ -102,7 +114,7 @@ def faults(function, kind, name, sound):
         optional = " ".join(names for start, names in OPTIONAL.items() if function.startswith(start)).split()
         if name not in optional and kind != "const h2_options_t*":
             yield None, "H2_ERR_ARGUMENT", f"{name} is NULL"
-        is_read = name in ("b", "x", "y") and not function.startswith("h2_solver_solve")
+        is_read = name in ("b", "x", "y") and not function.startswith(("h2_solver_solve", "h2_share_"))
         if kind == "const double*" or (kind == "double*" and is_read):
             is_scalar = name in ("alpha", "beta", "shift")
             for value in [math.nan] if name == "lengths" else [math.nan, math.inf]:

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "tests/support/network.hpp"
+
 namespace test {
 namespace {
 
@@ -77,6 +79,37 @@ Scene::Scene(Index width, Index height, std::int32_t leaf_size, std::int32_t thr
     assert_ok(h2_factor_save(lu_, factor_file_.c_str()));
     assert_ok(h2_lu(kernel_, layered_, layers_.out()));
     assert_ok(h2_factor_save(layers_, layers_file_.c_str()));
+
+    Network network(2);
+    const Options quiet = options(1e-6, leaf_size);
+    assert_ok(h2_options_set_threads(quiet, 1));
+    const auto rehearse = [&](Network::Port& port) {
+        return use_share(port.process, Network::exchange, &port, quiet, std::vector<double>(n_).data());
+    };
+    assert_true(network.run(rehearse) == std::vector<h2_status_t>(2, H2_OK));
+    messages_ = network.ports.front().log;
+}
+
+std::int32_t Scene::entries(void* user, Index m, const Index* rows, Index n, const Index* columns,
+                            double* block, Index ld) {
+    const Scene& scene = *static_cast<const Scene*>(user);
+    for (Index j = 0; j < n; ++j)
+        for (Index i = 0; i < m; ++i)
+            block[i + j * ld] = 1 / (3 + scene.points_.distance(rows[i], scene.points_, columns[j]));
+    return scene.entry_calls.answer();
+}
+
+h2_status_t Scene::use_share(std::int32_t process, h2_exchange_fn exchange, void* network,
+                             const h2_options_t* settings, double* y) const {
+    const Index first = process * (n_ / 3), m = process == 0 ? n_ / 3 : n_ - first;
+    const double* points = points_.x.data();
+    ShareHandle s;
+    Index number = 0;
+    h2_status_t status = h2_share_create(2, process, exchange, network, m, 2, points + 2 * first, entries,
+                                         const_cast<Scene*>(this), H2_GENERAL, settings, s.out());
+    if (status == H2_OK) status = h2_share_rows(s, points, points, 2, 0, nullptr, &number);
+    if (status == H2_OK) status = h2_share_report(s, H2_SHARE_BYTES, &number);
+    return status == H2_OK ? h2_share_apply(s, H2_ADJOINT, 1, b_.data(), m, y, m) : status;
 }
 
 Options Scene::with_callbacks(Options settings, std::int32_t leaf_size, std::int32_t threads) {
@@ -130,13 +163,9 @@ std::vector<Operation> Scene::eager_operations() const { return arithmetic(eager
 // clang-format on
 
 std::vector<Operation> Scene::constructions() const {
-    const h2_entries_fn entries = [](void* user, Index m, const Index* rows, Index n, const Index* columns,
-                                     double* block, Index ld) {
-        const Scene& scene = *static_cast<const Scene*>(user);
-        for (Index j = 0; j < n; ++j)
-            for (Index i = 0; i < m; ++i)
-                block[i + j * ld] = 1 / (3 + scene.points_.distance(rows[i], scene.points_, columns[j]));
-        return scene.entry_calls.answer();
+    const auto share = [this](Work& w) {
+        Replay network{messages_};
+        return use_share(0, Replay::exchange, &network, settings_, w.x.data());
     };
     const Index *starts = row_start_.data(), *columns = columns_.data();
     const double* points = points_.x.data();
@@ -155,6 +184,7 @@ std::vector<Operation> Scene::constructions() const {
                                                                     H2_GENERAL, settings_, w.matrix.out())),
             OPERATION("from a kernel", h2_matrix_from_kernel(tree_, tree_, H2_KERNEL_MATERN32, 3, 1,
                                                              settings_, w.matrix.out())),
+            OPERATION("share", share(w)),
             OPERATION("zero", h2_matrix_zero(tree_, tree_, settings_, w.matrix.out())),
             OPERATION("copy", h2_matrix_copy(kernel_, w.matrix.out())),
             OPERATION("save a matrix", h2_matrix_save(kernel_, matrix_file_.c_str())),

@@ -64,6 +64,11 @@ private:
     std::vector<Operation> with_solvers() const;
     /// Kernel objects, traces and diagonals.
     std::vector<Operation> for_statistics() const;
+    /// Builds one of two shares of a matrix, asks it all that it can tell, and multiplies with it.
+    h2_status_t use_share(std::int32_t process, h2_exchange_fn exchange, void* network,
+                          const h2_options_t* settings, double* y) const;
+    static std::int32_t entries(void* user, Index m, const Index* rows, Index n, const Index* columns,
+                                double* block, Index ld);
     Matrix with_diagonal(const std::function<double(Index)>& entry) const;
     /// Most code serves both kinds of scalar. These make the conjugated copies that only complex ones need.
     std::vector<Operation> complex_operations() const;
@@ -76,6 +81,7 @@ private:
     Tree tree_, box_tree_, graph_tree_;
     Matrix kernel_, sparse_, complex_, saddle_, neumann_;
     Factor cholesky_, lu_, complex_lu_, layers_;
+    std::vector<std::vector<double>> messages_;  ///< that the first of two processes gets in use_share()
     Folder folder_;
     std::string matrix_file_ = folder_ / "a.h2", factor_file_ = folder_ / "f.h2";
     std::string layers_file_ = folder_ / "layers.h2";

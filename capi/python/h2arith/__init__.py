@@ -11,6 +11,7 @@ from ._kernel import Kernel
 from ._library import library_path, version
 from ._matrix import Block, Matrix, Transposed
 from ._options import Options, Profile, last_profile, last_simulated_time
+from ._share import Share
 from ._solution import Solution
 from ._solver import Report, Solver, solve
 from ._tree import Tree
@@ -22,10 +23,9 @@ __version__ = version
 __all__ = [
     "ArgumentError", "Block", "Error", "Factor", "FileError", "FormatError", "Inertia", "InternalError",
     "Kernel", "Matrix", "NoConvergenceError", "NotFiniteError", "NotPositiveError", "NotSymmetricError",
-    "Options", "OutOfMemoryError", "Profile", "RBFInterpolator", "Report", "SingularError", "Solution",
-    "Solver", "Transposed", "Tree", "Triangle", "cg", "cholesky", "gmres", "last_profile",
-    "last_simulated_time", "ldl",
-    "library_path", "lu", "solve",
+    "Options", "OutOfMemoryError", "Profile", "RBFInterpolator", "Report", "Share", "SingularError",
+    "Solution", "Solver", "Transposed", "Tree", "Triangle", "cg", "cholesky", "gmres", "last_profile",
+    "last_simulated_time", "ldl", "library_path", "lu", "solve",
 ]
 
 

@@ -51,8 +51,7 @@ def kernel_entries(kernel: PointFunction, rows: Tree, columns: Tree, length: flo
     return unshifted if shift == 0 else shifted
 
 
-def assemble(entries: Entries, rows: Tree, columns: Tree, symmetry: int, dtype: DType,
-             options: Options) -> Handle:
+def entries_function(entries: Entries, dtype: DType, callbacks: Callbacks) -> object:
     def fill(m: int, i: int, n: int, j: int, address: int, ld: int) -> None:
         # The function may keep its arguments, so it gets copies of the library's lists.
         block = block_of(entries, array_at(i, INDEX, m).copy(), array_at(j, INDEX, n).copy())
@@ -60,6 +59,11 @@ def assemble(entries: Entries, rows: Tree, columns: Tree, symmetry: int, dtype: 
             raise TypeError("the function returned complex entries for a real matrix; pass dtype=complex")
         array_at(address, dtype, n, ld)[:, :m] = block.T
 
+    return EntriesFunction(callbacks.guard(fill))
+
+
+def assemble(entries: Entries, rows: Tree, columns: Tree, symmetry: int, dtype: DType,
+             options: Options) -> Handle:
     callbacks = Callbacks()
     return make("matrix", twin("matrix_from_entries", dtype), rows._handle, columns._handle,
-                EntriesFunction(callbacks.guard(fill)), None, symmetry, options, callbacks=callbacks)
+                entries_function(entries, dtype, callbacks), None, symmetry, options, callbacks=callbacks)

@@ -15,6 +15,8 @@ EntriesFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int64, c_void_p, c_int64
 KernelFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int32, c_int64, c_void_p, c_int64, c_void_p, c_void_p,
                                   c_int64)
 OperatorFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int32, c_int64, c_void_p, c_int64, c_void_p, c_int64)
+ExchangeFunction = ctypes.CFUNCTYPE(c_int32, c_void_p, c_int32, c_int64, c_void_p, c_void_p, c_void_p,
+                                    c_void_p)
 
 # One letter for each argument. "s" is a scalar: a double, or a pointer to a pair in the complex twin.
 TYPES = {"i": c_int32, "l": c_int64, "d": c_double, "p": c_void_p}
@@ -83,6 +85,8 @@ PLAIN = {
     "h2_factor_blocks": "pilpp",
     "h2_factor_save": "pp",
     "h2_factor_load": "pp",
+    "h2_share_rows": "pppdlpp",
+    "h2_share_report": "pip",
 }
 TWINNED = {
     "h2_matrix_from_csr": "plpppipp",
@@ -111,9 +115,11 @@ TWINNED = {
     "h2_logdet": "ppp",
     "h2_cg": "ppppdlpp",
     "h2_gmres": "ppppdlpp",
+    "h2_share_create": "iipplipppipp",
+    "h2_share_apply": "pilplpl",
 }
 DESTRUCTORS = ["h2_options_destroy", "h2_tree_destroy", "h2_matrix_destroy", "h2_solver_destroy",
-               "h2_factor_destroy", "h2_kernel_destroy"]
+               "h2_factor_destroy", "h2_kernel_destroy", "h2_share_destroy"]
 TEXTS = ["h2_version", "h2_last_error"]
 
 
