@@ -24,7 +24,8 @@ inside cmake -S . -B "$build/build" -G Ninja --log-level=WARNING -DCMAKE_PREFIX_
     -DCMAKE_C_COMPILER=gcc -DCMAKE_CXX_COMPILER=g++ -DH2_TEST_PYTHON="$environment/bin/python" \
     -DH2_WERROR=ON -DH2_BUILD_PETSC=ON -DH2_BUILD_FORTRAN=OFF -DH2_PRECOMPILE=OFF \
     -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=32 -DCMAKE_CXX_FLAGS=-Wno-subobject-linkage
-programs=(unit_dense unit_stored unit_radial api_blas host_reload host_takeover petsc_plugin petsc_ranks)
+programs=(unit_dense unit_stored unit_radial api_blas host_reload host_takeover)
+programs+=(petsc_plugin petsc_solver petsc_distributed petsc_ranks)
 inside cmake --build "$build/build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" \
     --target h2solve "${programs[@]}" -- -k 0
 inside ctest --test-dir "$build/build" --output-on-failure --no-tests=error --parallel "$(nproc)" \

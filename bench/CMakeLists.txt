@@ -80,10 +80,16 @@ if(HMAT_LIBRARY AND HMAT_INCLUDE_DIR)
   h2_warnings(h2panels)
 endif()
 
-# Never built. It puts the sparse race's driver among the compile commands, from which clang-tidy takes its flags.
 if(H2_BUILD_PETSC)
+  # Never built. It puts the sparse race's driver among the compile commands, from which clang-tidy takes its flags.
   add_library(sparse_peer OBJECT EXCLUDE_FROM_ALL sparse/petsc_peer.c)
   target_link_libraries(sparse_peer PRIVATE h2arith_petsc)
+
+  # Its problems are real, so it is built only on request.
+  add_executable(h2ranks EXCLUDE_FROM_ALL ranks/main.cpp)
+  target_link_libraries(h2ranks PRIVATE h2bench_problems h2arith_petsc)
+  target_compile_definitions(h2ranks PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  h2_warnings(h2ranks)
 endif()
 
 # Every mode at a small size. These check the reports and the accuracy, never a time.

@@ -135,7 +135,6 @@ endforeach()
 add_subdirectory(python)
 if(H2_BUILD_PETSC)
   add_subdirectory(petsc)
-  h2_test_needs(petsc_ranks h2arith_petsc example_poisson example_kernel)
   set_property(TEST docs_petsc APPEND PROPERTY ENVIRONMENT ${petsc_environment})
 endif()
 

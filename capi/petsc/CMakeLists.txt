@@ -2,13 +2,18 @@
 pkg_check_modules(H2_PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18)
 find_package(MPI REQUIRED COMPONENTS C)
 
-add_library(h2arith_petsc SHARED mat.c pc.c register.c settings.c setup.c)
-target_include_directories(h2arith_petsc PUBLIC .)
-target_link_libraries(h2arith_petsc PUBLIC h2arith::h2arith PkgConfig::H2_PETSC MPI::MPI_C m)
-set_target_properties(h2arith_petsc PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} C_VISIBILITY_PRESET hidden
-  INSTALL_RPATH ${h2_origin})
-h2_warnings(h2arith_petsc)
+# Builds the plug-in against the imported target `petsc`. The tests do so for other kinds of PETSc too.
+function(h2_add_petsc_plugin name petsc)
+  file(GLOB sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/*.c)
+  add_library(${name} SHARED ${sources})
+  target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
+  target_link_libraries(${name} PUBLIC h2arith::h2arith ${petsc} MPI::MPI_C m)
+  set_target_properties(${name} PROPERTIES OUTPUT_NAME h2arith_petsc C_VISIBILITY_PRESET hidden
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH ${h2_origin} UNITY_BUILD OFF)
+  h2_warnings(${name})
+endfunction()
+
+h2_add_petsc_plugin(h2arith_petsc PkgConfig::H2_PETSC)
 
 install(TARGETS h2arith_petsc)
 install(FILES h2arith_petsc.h TYPE INCLUDE)

@@ -1,32 +1,29 @@
 /* An H²-matrix as a sequential Mat. */
-#include "versions.h"
+#include "mat.h"
 
-static PetscErrorCode Product(Mat mat, int32_t op, Vec x, Vec y) {
+#include <petsc/private/petscimpl.h>
+
+#include "columns.h"
+
+static PetscErrorCode Product(void* mat, int32_t op, const Columns* c) {
     h2_matrix_t* a;
-    const PetscScalar* in;
-    PetscScalar* out;
-    PetscInt m, n;
 
     PetscFunctionBegin;
     PetscCall(MatShellGetContext(mat, &a));
-    PetscCall(VecGetLocalSize(x, &n));
-    PetscCall(VecGetLocalSize(y, &m));
-    PetscCall(VecGetArrayRead(x, &in));
-    PetscCall(VecGetArrayWrite(y, &out));
-    const h2_status_t status = h2_apply(a, op, 1, 1, in, n, 0, out, m);
-    PetscCall(VecRestoreArrayWrite(y, &out));
-    PetscCall(VecRestoreArrayRead(x, &in));
-    /* Infinities are how a failed preconditioner tells the KSP, so they must pass. */
+    const h2_status_t status =
+        TWIN(h2_apply)(a, op, c->k, SCALAR(1), (const double*)c->x, c->ldx, SCALAR(0), (double*)c->y, c->ldy);
     if (status == H2_ERR_NOT_FINITE)
-        PetscCall(VecFlag(y, 1));
+        FillWithInfinity(c->rows, c->k, c->y, c->ldy);
     else
         PetscCallH2Arith(status);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Mult(Mat mat, Vec x, Vec y) { return Product(mat, H2_NO_TRANSPOSE, x, y); }
+static PetscErrorCode Mult(Mat mat, Vec x, Vec y) { return MapVector(Product, mat, H2_NO_TRANSPOSE, x, y); }
 
-static PetscErrorCode MultTranspose(Mat mat, Vec x, Vec y) { return Product(mat, H2_TRANSPOSE, x, y); }
+static PetscErrorCode MultTranspose(Mat mat, Vec x, Vec y) {
+    return MapVector(Product, mat, H2_TRANSPOSE, x, y);
+}
 
 static PetscErrorCode GetDiagonal(Mat mat, Vec d) {
     h2_matrix_t* a;
@@ -35,7 +32,7 @@ static PetscErrorCode GetDiagonal(Mat mat, Vec d) {
     PetscFunctionBegin;
     PetscCall(MatShellGetContext(mat, &a));
     PetscCall(VecGetArrayWrite(d, &values));
-    const h2_status_t status = h2_matrix_diagonal(a, values);
+    const h2_status_t status = TWIN(h2_matrix_diagonal)(a, (double*)values);
     PetscCall(VecRestoreArrayWrite(d, &values));
     PetscCallH2Arith(status);
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -46,7 +43,7 @@ static PetscErrorCode Scale(Mat mat, PetscScalar alpha) {
 
     PetscFunctionBegin;
     PetscCall(MatShellGetContext(mat, &a));
-    PetscCallH2Arith(h2_matrix_scale(a, alpha));
+    PetscCallH2Arith(TWIN(h2_matrix_scale)(a, SCALAR(alpha)));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +52,7 @@ static PetscErrorCode Shift(Mat mat, PetscScalar shift) {
 
     PetscFunctionBegin;
     PetscCall(MatShellGetContext(mat, &a));
-    PetscCallH2Arith(h2_matrix_add_diagonal(a, shift, NULL));
+    PetscCallH2Arith(TWIN(h2_matrix_add_diagonal)(a, SCALAR(shift), NULL));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,18 +67,26 @@ static PetscErrorCode Duplicate(Mat mat, MatDuplicateOption option, Mat* twin) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Copy(Mat mat, Mat target, MatStructure structure) {
+PetscErrorCode MatH2ArithReplaceMatrix(Mat mat, h2_matrix_t* a) {
     const h2_matrix_t* former;
+
+    PetscFunctionBegin;
+    PetscCall(MatH2ArithGetMatrix(mat, &former));
+    h2_matrix_destroy(former ? (h2_matrix_t*)former : a);
+    PetscCheck(former, PETSC_COMM_SELF, PETSC_ERR_SUP, "The target of the copy is not from MatCreateH2Arith");
+    PetscCall(MatShellSetContext(mat, a));
+    PetscCall(PetscObjectStateIncrease((PetscObject)mat));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Copy(Mat mat, Mat target, MatStructure structure) {
     h2_matrix_t *a, *copy;
 
     PetscFunctionBegin;
     (void)structure;
-    PetscCall(MatH2ArithGetMatrix(target, &former));
-    PetscCheck(former, PETSC_COMM_SELF, PETSC_ERR_SUP, "The target of the copy is not from MatCreateH2Arith");
     PetscCall(MatShellGetContext(mat, &a));
     PetscCallH2Arith(h2_matrix_copy(a, &copy));
-    PetscCall(MatShellSetContext(target, copy));
-    h2_matrix_destroy((h2_matrix_t*)former);
+    PetscCall(MatH2ArithReplaceMatrix(target, copy));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,8 +106,9 @@ PetscErrorCode MatCreateH2Arith(h2_matrix_t* a, Mat* mat) {
     PetscFunctionBegin;
     PetscCallH2Arith(h2_matrix_size(a, &m, &n));
     PetscCallH2Arith(h2_matrix_scalar(a, &scalar));
-    PetscCheck(scalar == H2_REAL, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
-               "a is complex, but this PETSc is real");
+    PetscCheck(
+        scalar == SCALAR_TYPE, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG, "%s",
+        scalar == H2_REAL ? "a is real, but this PETSc is complex" : "a is complex, but this PETSc is real");
     PetscCall(MatCreateShell(PETSC_COMM_SELF, m, n, m, n, a, mat));
     /* Shifts and multiples go into the handle, not around it, so that the factorization sees them. */
     PetscCall(MatShellSetManageScalingShifts(*mat));
@@ -118,14 +124,18 @@ PetscErrorCode MatCreateH2Arith(h2_matrix_t* a, Mat* mat) {
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode MatH2ArithGetMatrix(Mat mat, const h2_matrix_t** a) {
-    ShellMethod mult = NULL;
+PetscErrorCode MatGetShellContextOf(Mat mat, ShellMethod mult, void* context) {
+    ShellMethod found = NULL;
     PetscBool shell;
 
     PetscFunctionBegin;
-    *a = NULL;
+    *(void**)context = NULL;
     PetscCall(PetscObjectTypeCompare((PetscObject)mat, MATSHELL, &shell));
-    if (shell) PetscCall(MatShellGetOperation(mat, MATOP_MULT, &mult));
-    if (mult == AS_SHELL_METHOD(Mult)) PetscCall(MatShellGetContext(mat, (void*)a));
+    if (shell) PetscCall(MatShellGetOperation(mat, MATOP_MULT, &found));
+    if (found == mult) PetscCall(MatShellGetContext(mat, context));
     PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatH2ArithGetMatrix(Mat mat, const h2_matrix_t** a) {
+    return MatGetShellContextOf(mat, AS_SHELL_METHOD(Mult), (void*)a);
 }

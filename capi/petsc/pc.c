@@ -7,70 +7,68 @@
 
 enum { BOTH_PARTS = -1 };
 
-/* Overwrites the k columns of Y with op(part)⁻¹ Y. As with PETSc's own factorizations, a failed setup or
- * an input that is not finite gives infinities, from which every rank's KSP learns of it. */
-static PetscErrorCode Divide(PC pc, int32_t part, int32_t op, PetscInt k, PetscScalar* y, PetscInt ld) {
-    const h2_factor_t* f = ((H2Arith*)pc->data)->factor;
+typedef struct {
+    const h2_factor_t* factor;
+    int32_t part;
+} Divisor;
+
+/* Y = op(part)⁻¹ X. As with PETSc's own factorizations, a failed setup or an input that is not finite gives
+ * infinities, from which every rank's KSP learns of it. */
+static PetscErrorCode Divide(void* divisor, int32_t op, const Columns* c) {
+    const Divisor* d = divisor;
+    double* y = (double*)c->y;
     h2_status_t status = H2_ERR_NOT_FINITE;
 
     PetscFunctionBegin;
-    if (f) status = part == BOTH_PARTS ? h2_solve(f, op, k, y, ld) : h2_solve_part(f, part, op, k, y, ld);
-    if (status == H2_ERR_NOT_FINITE) {
-        PetscInt n;
-        PetscCall(MatGetSize(pc->pmat, &n, NULL));
-        for (int64_t j = 0; j < k; ++j)
-            for (int64_t i = 0; i < n; ++i) y[i + j * ld] = INFINITY;
-        PetscFunctionReturn(PETSC_SUCCESS);
-    }
-    PetscCallH2Arith(status);
+    PetscCall(CopyColumns(c));
+    if (d->factor)
+        status = d->part == BOTH_PARTS ? TWIN(h2_solve)(d->factor, op, c->k, y, c->ldy)
+                                       : TWIN(h2_solve_part)(d->factor, d->part, op, c->k, y, c->ldy);
+    if (status == H2_ERR_NOT_FINITE)
+        FillWithInfinity(c->rows, c->k, c->y, c->ldy);
+    else
+        PetscCallH2Arith(status);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode DivideVector(PC pc, int32_t part, int32_t op, Vec x, Vec y) {
-    PetscScalar* values;
-    PetscInt n;
+static PetscErrorCode Precondition(void* context, int32_t op, const Columns* c) {
+    PC pc = context;
+    const H2Arith* h2 = pc->data;
+    Divisor divisor = {h2->factor, BOTH_PARTS};
 
-    PetscFunctionBegin;
-    PetscCall(VecCopy(x, y));
-    PetscCall(VecGetLocalSize(y, &n));
-    PetscCall(VecGetArray(y, &values));
-    PetscCall(Divide(pc, part, op, 1, values, n));
-    PetscCall(VecRestoreArray(y, &values));
-    PetscFunctionReturn(PETSC_SUCCESS);
+    if (h2->schwarz.widened) return SchwarzApply(&h2->schwarz, Divide, &divisor, op, c);
+    return Divide(&divisor, op, c);
 }
 
 static PetscErrorCode Apply(PC pc, Vec x, Vec y) {
-    return DivideVector(pc, BOTH_PARTS, H2_NO_TRANSPOSE, x, y);
+    return MapVector(Precondition, pc, H2_NO_TRANSPOSE, x, y);
 }
 
 static PetscErrorCode ApplyTranspose(PC pc, Vec x, Vec y) {
-    return DivideVector(pc, BOTH_PARTS, H2_TRANSPOSE, x, y);
-}
-
-static PetscErrorCode ApplyLeft(PC pc, Vec x, Vec y) {
-    return DivideVector(pc, H2_LOWER, H2_NO_TRANSPOSE, x, y);
-}
-
-static PetscErrorCode ApplyRight(PC pc, Vec x, Vec y) {
-    return DivideVector(pc, H2_UPPER, H2_NO_TRANSPOSE, x, y);
+    return MapVector(Precondition, pc, H2_TRANSPOSE, x, y);
 }
 
 static PetscErrorCode ApplyToColumns(PC pc, Mat x, Mat y) {
-    PetscScalar* values;
-    PetscInt k, ld;
+    return MapDenseMatrix(Precondition, pc, H2_NO_TRANSPOSE, x, y);
+}
+
+static PetscErrorCode ApplyPart(PC pc, int32_t part, Vec x, Vec y) {
+    const H2Arith* h2 = pc->data;
+    Divisor divisor = {h2->factor, part};
 
     PetscFunctionBegin;
-    PetscCall(MatCopy(x, y, SAME_NONZERO_PATTERN));
-    PetscCall(MatGetSize(y, NULL, &k));
-    PetscCall(MatDenseGetLDA(y, &ld));
-    PetscCall(MatDenseGetArray(y, &values));
-    PetscCall(Divide(pc, BOTH_PARTS, H2_NO_TRANSPOSE, k, values, ld));
-    PetscCall(MatDenseRestoreArray(y, &values));
+    PetscCheck(!h2->schwarz.widened, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
+               "On several ranks, h2arith has no two halves; use -ksp_pc_side left or right");
+    PetscCall(MapVector(Divide, &divisor, H2_NO_TRANSPOSE, x, y));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ApplyLeft(PC pc, Vec x, Vec y) { return ApplyPart(pc, H2_LOWER, x, y); }
+
+static PetscErrorCode ApplyRight(PC pc, Vec x, Vec y) { return ApplyPart(pc, H2_UPPER, x, y); }
+
 static PetscErrorCode SetCoordinates(PC pc, PetscInt dim, PetscInt count, PetscReal* values) {
-    Coordinates* kept = &((H2Arith*)pc->data)->coordinates;
+    Coordinates* kept = &((H2Arith*)pc->data)->importer.coordinates;
     const size_t size = (size_t)dim * (size_t)count;
 
     PetscFunctionBegin;
@@ -91,19 +89,19 @@ static PetscErrorCode Reset(PC pc) {
 
     PetscFunctionBegin;
     h2_factor_destroy(h2->factor);
-    h2_tree_destroy(h2->tree);
     h2->factor = NULL;
-    h2->tree = NULL;
-    h2->failure[0] = '\0';
-    h2->coordinates.count = 0;
-    PetscCall(PetscFree(h2->coordinates.values));
+    ImporterForgetTree(&h2->importer);
+    PetscCall(SchwarzReset(&h2->schwarz));
+    h2->failure = (Failure){0};
+    h2->importer.coordinates.count = 0;
+    PetscCall(PetscFree(h2->importer.coordinates.values));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Destroy(PC pc) {
     PetscFunctionBegin;
     PetscCall(Reset(pc));
-    h2_options_destroy(((H2Arith*)pc->data)->options);
+    h2_options_destroy(((H2Arith*)pc->data)->importer.options);
     PetscCall(PetscFree(pc->data));
     PetscCall(PetscObjectComposeFunction((PetscObject)pc, "PCSetCoordinates_C", NULL));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -114,6 +112,7 @@ PetscErrorCode PCCreate_H2Arith(PC pc) {
 
     PetscFunctionBegin;
     PetscCall(PetscNew(&h2));
+    h2->importer.may_compress = PETSC_TRUE;
     pc->data = h2;
     pc->ops->setup = PCSetUp_H2Arith;
     pc->ops->setfromoptions = PCSetFromOptions_H2Arith;

@@ -6,67 +6,55 @@
 static const char* const factorizations[] = {"auto",        "cholesky", "lu", "PCH2ArithFactorization",
                                              "PC_H2ARITH_", NULL};
 
-static h2_status_t MakeOptions(const Settings* s, h2_options_t** options) {
-    h2_status_t status = h2_options_create(options);
-    if (!status) status = h2_options_set_tolerance(*options, s->tolerance);
-    if (!status) status = h2_options_set_threads(*options, s->threads);
-    if (!status && s->eta != 0) status = h2_options_set_eta(*options, s->eta);
-    if (!status && s->leaf_size != 0) status = h2_options_set_leaf_size(*options, s->leaf_size);
-    if (status) h2_options_destroy(*options);
-    return status;
+/* Levels of MatIncreaseOverlap. More save a step or two, but enlarge the factors. */
+enum { USUAL_OVERLAP = 1 };
+
+static PetscBool AreEqual(const Choices* a, const Choices* b) {
+    const Settings *s = &a->settings, *t = &b->settings;
+    return s->tolerance == t->tolerance && s->eta == t->eta && s->leaf_size == t->leaf_size &&
+           s->threads == t->threads && a->factorization == b->factorization && a->overlap == b->overlap;
 }
 
-static PetscBool AreEqual(const Settings* a, const Settings* b) {
-    return a->tolerance == b->tolerance && a->eta == b->eta && a->leaf_size == b->leaf_size &&
-           a->threads == b->threads && a->factorization == b->factorization;
-}
-
-/* Settings that the library refuses change nothing. */
-static PetscErrorCode Adopt(PC pc, const Settings* settings) {
+/* Choices that the library refuses change nothing. */
+static PetscErrorCode Adopt(PC pc, const Choices* choices) {
     H2Arith* h2 = pc->data;
     h2_options_t* options;
 
     PetscFunctionBegin;
-    if (h2->options && AreEqual(settings, &h2->settings)) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCallH2Arith(MakeOptions(settings, &options));
-    h2_options_destroy(h2->options);
-    h2->options = options;
-    h2->settings = *settings;
+    if (h2->importer.options && AreEqual(choices, &h2->choices)) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(CreateOptions(&choices->settings, &options));
+    h2_options_destroy(h2->importer.options);
+    h2->importer.options = options;
+    h2->choices = *choices;
     PCH2ArithInvalidate(pc);
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Ranks usually fill the cores, so under MPI each takes one thread. */
 PetscErrorCode PCH2ArithInitializeSettings(PC pc) {
-    PetscMPIInt ranks;
+    Choices defaults = {.overlap = USUAL_OVERLAP};
 
     PetscFunctionBegin;
-    PetscCallMPI(MPI_Comm_size(MPI_COMM_WORLD, &ranks));
-    const Settings defaults = {.tolerance = 1e-6, .threads = ranks > 1 ? 1 : 0};
+    PetscCall(DefaultSettings(&defaults.settings));
     PetscCall(Adopt(pc, &defaults));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCSetFromOptions_H2Arith(PC pc, OptionItems PetscOptionsObject) {
-    Settings s = ((H2Arith*)pc->data)->settings;
-    PetscEnum factorization = (PetscEnum)s.factorization;
+    Choices c = ((H2Arith*)pc->data)->choices;
+    PetscEnum factorization = (PetscEnum)c.factorization;
 
     PetscFunctionBegin;
     PetscOptionsHeadBegin(PetscOptionsObject, "h2arith options");
-    PetscCall(PetscOptionsReal("-pc_h2arith_tolerance", "Relative accuracy of the factorization",
-                               "PCH2ArithSetTolerance", s.tolerance, &s.tolerance, NULL));
+    PetscCall(ReadSettings(PetscOptionsObject, "pc", &c.settings));
     PetscCall(PetscOptionsEnum("-pc_h2arith_factorization", "auto tries Cholesky, then LU",
                                "PCH2ArithSetFactorization", factorizations, factorization, &factorization,
                                NULL));
-    PetscCall(PetscOptionsReal("-pc_h2arith_eta", "Admissibility of low-rank blocks, 0 for the default",
-                               "h2_options_set_eta", s.eta, &s.eta, NULL));
-    PetscCall(PetscOptionsInt("-pc_h2arith_leaf_size", "Most rows in a leaf, 0 for the default",
-                              "h2_options_set_leaf_size", s.leaf_size, &s.leaf_size, NULL));
-    PetscCall(PetscOptionsInt("-pc_h2arith_threads",
-                              "Threads of each rank, 0 for OMP_NUM_THREADS or all cores",
-                              "h2_options_set_threads", s.threads, &s.threads, NULL));
-    s.factorization = (PCH2ArithFactorization)factorization;
-    PetscCall(Adopt(pc, &s));
+    PetscCall(PetscOptionsInt("-pc_h2arith_overlap", "Levels of overlap between the ranks",
+                              "MatIncreaseOverlap", c.overlap, &c.overlap, NULL));
+    PetscCheck(c.overlap >= 0, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+               "-pc_h2arith_overlap is %" PetscInt_FMT "; it must not be negative", c.overlap);
+    c.factorization = (PCH2ArithFactorization)factorization;
+    PetscCall(Adopt(pc, &c));
     PetscOptionsHeadEnd();
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,9 +65,9 @@ PetscErrorCode PCH2ArithSetTolerance(PC pc, PetscReal tolerance) {
     PetscFunctionBegin;
     PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCH2ARITH, &ours));
     if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
-    Settings settings = ((H2Arith*)pc->data)->settings;
-    settings.tolerance = tolerance;
-    PetscCall(Adopt(pc, &settings));
+    Choices choices = ((H2Arith*)pc->data)->choices;
+    choices.settings.tolerance = tolerance;
+    PetscCall(Adopt(pc, &choices));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -92,9 +80,9 @@ PetscErrorCode PCH2ArithSetFactorization(PC pc, PCH2ArithFactorization factoriza
                (int)factorization);
     PetscCall(PetscObjectTypeCompare((PetscObject)pc, PCH2ARITH, &ours));
     if (!ours) PetscFunctionReturn(PETSC_SUCCESS);
-    Settings settings = ((H2Arith*)pc->data)->settings;
-    settings.factorization = factorization;
-    PetscCall(Adopt(pc, &settings));
+    Choices choices = ((H2Arith*)pc->data)->choices;
+    choices.factorization = factorization;
+    PetscCall(Adopt(pc, &choices));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,24 +100,48 @@ static PetscErrorCode ViewFactor(const h2_factor_t* factor, PetscViewer viewer) 
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewSubdomains(PC pc, PetscViewer viewer) {
+    const H2Arith* h2 = pc->data;
+    int64_t rows, bytes;
+
+    PetscFunctionBegin;
+    PetscCallH2Arith(h2_factor_size(h2->factor, &rows));
+    PetscCallH2Arith(h2_factor_bytes(h2->factor, &bytes));
+    int64_t most[] = {rows, bytes};
+    PetscCallMPI(
+        MPI_Allreduce(MPI_IN_PLACE, most, 2, MPI_INT64_T, MPI_MAX, PetscObjectComm((PetscObject)pc)));
+    PetscCall(PetscViewerASCIIPrintf(viewer,
+                                     "  subdomains with overlap %" PetscInt_FMT ": at most %" PetscInt64_FMT
+                                     " rows, %" PetscInt64_FMT " bytes\n",
+                                     h2->choices.overlap, most[0], most[1]));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode PCView_H2Arith(PC pc, PetscViewer viewer) {
     const H2Arith* h2 = pc->data;
-    const Settings* s = &h2->settings;
+    const Settings* s = &h2->choices.settings;
+    const Coordinates* coordinates = &h2->importer.coordinates;
     PetscBool ascii;
 
     PetscFunctionBegin;
     PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
     if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  version %s, tolerance %g, factorization %s, threads %d\n",
-                                     h2_version(), s->tolerance, factorizations[s->factorization],
-                                     s->threads));
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "  version %s, tolerance %g, factorization %s, threads %" PetscInt_FMT "\n", h2_version(),
+        s->tolerance, factorizations[h2->choices.factorization], s->threads));
     if (s->eta != 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  eta %g\n", s->eta));
-    if (s->leaf_size != 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  leaf size %d\n", s->leaf_size));
-    if (h2->coordinates.count > 0)
-        PetscCall(PetscViewerASCIIPrintf(viewer, "  coordinates in %d dimensions\n", h2->coordinates.dim));
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  factorizations %d, cluster trees %d\n", h2->factors_built,
-                                     h2->trees_built));
-    if (h2->factor) PetscCall(ViewFactor(h2->factor, viewer));
-    if (h2->failure[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "  failed: %s\n", h2->failure));
+    if (s->leaf_size != 0)
+        PetscCall(PetscViewerASCIIPrintf(viewer, "  leaf size %" PetscInt_FMT "\n", s->leaf_size));
+    if (coordinates->count > 0)
+        PetscCall(PetscViewerASCIIPrintf(viewer, "  coordinates in %" PetscInt_FMT " dimensions\n",
+                                         coordinates->dim));
+    PetscCall(PetscViewerASCIIPrintf(viewer,
+                                     "  factorizations %" PetscInt_FMT ", cluster trees %" PetscInt_FMT "\n",
+                                     h2->factors_built, h2->importer.trees_built));
+    if (h2->factor && h2->schwarz.widened)
+        PetscCall(ViewSubdomains(pc, viewer));
+    else if (h2->factor)
+        PetscCall(ViewFactor(h2->factor, viewer));
+    if (h2->failure.code) PetscCall(PetscViewerASCIIPrintf(viewer, "  failed: %s\n", h2->failure.message));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

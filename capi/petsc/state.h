@@ -4,29 +4,24 @@
 
 #include <petsc/private/pcimpl.h>
 
-#include "versions.h"
-
-/* An eta or a leaf size of 0 stands for the library's default. */
-typedef struct {
-    PetscReal tolerance, eta;
-    PetscInt leaf_size, threads;
-    PCH2ArithFactorization factorization;
-} Settings;
-
-/* From PCSetCoordinates: one point for each row, or for each block of rows. */
-typedef struct {
-    PetscInt dim, count;
-    PetscReal* values;
-} Coordinates;
+#include "failure.h"
+#include "import.h"
+#include "options.h"
+#include "schwarz.h"
 
 typedef struct {
     Settings settings;
-    h2_options_t* options; /* the settings, for the library */
-    Coordinates coordinates;
-    h2_tree_t* tree; /* kept while the pattern stays */
-    h2_factor_t* factor;
-    PetscInt trees_built, factors_built;
-    char failure[1024]; /* why the last setup left no factor */
+    PCH2ArithFactorization factorization;
+    PetscInt overlap;
+} Choices;
+
+typedef struct {
+    Choices choices;
+    Importer importer;   /* with the settings as the library's options */
+    Schwarz schwarz;     /* empty on one rank */
+    h2_factor_t* factor; /* of the matrix, or of this rank's subdomain */
+    PetscInt factors_built;
+    Failure failure; /* why the last setup left no factor */
 } H2Arith;
 
 /* Makes the next PCSetUp start afresh, even if the matrix has not changed. */

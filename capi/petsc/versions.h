@@ -4,16 +4,12 @@
 
 #include "h2arith_petsc.h"
 
-#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE) || defined(PETSC_USE_64BIT_INDICES)
-#error "The plug-in needs a PETSc with real doubles and 32-bit indices."
+#if !defined(PETSC_USE_REAL_DOUBLE)
+#error "The plug-in needs a PETSc in double precision."
 #endif
 
 #if PETSC_VERSION_LT(3, 19, 0)
 #define PETSC_SUCCESS 0
-#endif
-
-#if PETSC_VERSION_LT(3, 22, 0)
-static inline PetscErrorCode VecFlag(Vec x, PetscInt flag) { return flag ? VecSetInf(x) : PETSC_SUCCESS; }
 #endif
 
 /* The second argument of a setfromoptions method. */

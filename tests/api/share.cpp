@@ -169,7 +169,7 @@ void compact_subdomains_stay_and_send_little(void** /*state*/) {
             far_found += reach(i) > 0.5;
         }
     assert_int_equal(found, inside);
-    assert_in_range(far_found, 1, far / 10);
+    assert_true(far_found > 0 && far_found <= far / 10);
 }
 
 void faults_name_their_cause(void** /*state*/) {

@@ -1,125 +1,10 @@
-/* The preconditioner on one rank, through PETSc's interface. PETSc's own products are the truth. */
-#include <h2arith_petsc.h>
-#include <petscksp.h>
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <string.h>
-
-#include <cmocka.h>
-
-#define ok(call) assert_int_equal(call, 0)
-#define assert_error(call, code, words)                                \
-    do {                                                               \
-        char message[1024] = "";                                       \
-        ok(PetscPushErrorHandler(keep_message, message));              \
-        const PetscErrorCode error = (call);                           \
-        ok(PetscPopErrorHandler());                                    \
-        assert_int_equal(error, code);                                 \
-        if (!strstr(message, words)) fail_msg("message: %s", message); \
-    } while (0)
-
-enum { m = 24, n = m * m };
-
-static PetscErrorCode keep_message(MPI_Comm comm, int line, const char* function, const char* file,
-                                   PetscErrorCode code, PetscErrorType type, const char* message,
-                                   void* kept) {
-    (void)comm, (void)line, (void)function, (void)file;
-    if (type == PETSC_ERROR_INITIAL) (void)PetscStrncpy(kept, message, 1024);
-    return code;
-}
+/* The preconditioner on one rank, through PETSc's interface. */
+#include "system.h"
 
 static double points[n][2];
 
-static void assemble(Mat a) {
-    ok(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY));
-    ok(MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY));
-}
-
-/* Five points, which `wind` makes unsymmetric. */
-static Mat grid_matrix(double wind) {
-    Mat a;
-    ok(MatCreate(PETSC_COMM_SELF, &a));
-    ok(MatSetSizes(a, n, n, n, n));
-    ok(MatSetBlockSize(a, 2));
-    ok(MatSetType(a, MATSEQAIJ));
-    ok(MatSeqAIJSetPreallocation(a, 5, NULL));
-    ok(MatSetOption(a, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
-    for (PetscInt i = 0; i < n; ++i) {
-        ok(MatSetValue(a, i, i, 4 + wind, INSERT_VALUES));
-        if (i % m > 0) ok(MatSetValue(a, i, i - 1, -1 - wind, INSERT_VALUES));
-        if (i % m < m - 1) ok(MatSetValue(a, i, i + 1, -1, INSERT_VALUES));
-        if (i >= m) ok(MatSetValue(a, i, i - m, -1, INSERT_VALUES));
-        if (i < n - m) ok(MatSetValue(a, i, i + m, -1, INSERT_VALUES));
-    }
-    assemble(a);
-    return a;
-}
-
-typedef struct {
-    Mat a;
-    KSP ksp;
-    PC pc;
-    Vec truth, b, x;
-} System;
-
-/* Takes over `a`. A single application of the preconditioner has to solve the system. */
 static System system_for(Mat a, const char* options) {
-    System s = {.a = a};
-    ok(MatCreateVecs(a, &s.x, &s.b));
-    ok(VecDuplicate(s.x, &s.truth));
-    ok(VecSetRandom(s.truth, NULL));
-    ok(KSPCreate(PETSC_COMM_SELF, &s.ksp));
-    ok(KSPSetOperators(s.ksp, a, a));
-    ok(KSPGetPC(s.ksp, &s.pc));
-    ok(PetscOptionsClear(NULL));
-    ok(PetscOptionsInsertString(NULL, "-ksp_type preonly -pc_type h2arith -pc_h2arith_tolerance 1e-11"));
-    ok(PetscOptionsInsertString(NULL, options));
-    ok(KSPSetFromOptions(s.ksp));
-    return s;
-}
-
-static void destroy(System* s) {
-    ok(KSPDestroy(&s->ksp));
-    ok(MatDestroy(&s->a));
-    ok(VecDestroy(&s->truth));
-    ok(VecDestroy(&s->b));
-    ok(VecDestroy(&s->x));
-}
-
-static double error_of(const System* s) {
-    double error;
-    ok(VecAXPY(s->x, -1, s->truth));
-    ok(VecNorm(s->x, NORM_INFINITY, &error));
-    return error;
-}
-
-static KSPConvergedReason solve(const System* s) {
-    KSPConvergedReason reason;
-    ok(MatMult(s->a, s->truth, s->b));
-    ok(KSPSolve(s->ksp, s->b, s->x));
-    ok(KSPGetConvergedReason(s->ksp, &reason));
-    return reason;
-}
-
-static void assert_solves(const System* s) {
-    const KSPConvergedReason reason = solve(s);
-    if (reason <= 0) fail_msg("%s", KSPConvergedReasons[reason]);
-    const double error = error_of(s);
-    if (!(error < 1e-7)) fail_msg("error %g", error);
-}
-
-static void assert_view_has(const System* s, const char* words) {
-    char text[4096] = "";
-    FILE* file = tmpfile();
-    PetscViewer viewer;
-    ok(PetscViewerASCIIOpenWithFILE(PETSC_COMM_SELF, file, &viewer));
-    ok(PCView(s->pc, viewer));
-    ok(PetscViewerDestroy(&viewer));
-    rewind(file);
-    assert_true(fread(text, 1, sizeof text - 1, file) > 0);
-    ok(fclose(file));
-    if (!strstr(text, words)) fail_msg("\"%s\" is not in\n%s", words, text);
+    return system_with(a, "-pc_type h2arith -pc_h2arith_tolerance 1e-11", options);
 }
 
 static void every_assembled_type_is_read(void** state) {
@@ -154,7 +39,7 @@ static void a_dense_matrix_needs_no_coordinates(void** state) {
     int64_t bytes;
     ok(PCH2ArithGetFactor(s.pc, &factor));
     ok(h2_factor_bytes(factor, &bytes));
-    assert_true(bytes < 8 * n * n / 2);
+    assert_true(bytes < (int64_t)sizeof(PetscScalar) * n * n / 2);
     destroy(&s);
 }
 
@@ -171,7 +56,8 @@ static void transposes_halves_and_blocks_are_applied(void** state) {
     assert_true(error_of(&s) < 1e-7);
 
     Mat truth, b, x;
-    double error, room[3 * (n + 5)];
+    double error;
+    PetscScalar room[3 * (n + 5)];
     ok(MatCreateSeqDense(PETSC_COMM_SELF, n, 3, NULL, &truth));
     ok(MatSetRandom(truth, NULL));
     ok(MatMatMult(s.a, truth, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &b));
@@ -260,7 +146,8 @@ static int32_t exchange(void* user, int64_t height, const int64_t* rows, int64_t
                         const int64_t* columns, double* block, int64_t ld) {
     (void)user;
     for (int64_t j = 0; j < width; ++j)
-        for (int64_t i = 0; i < height; ++i) block[i + j * ld] = columns[j] == (rows[i] + half) % both_halves;
+        for (int64_t i = 0; i < height; ++i)
+            ((PetscScalar*)block)[i + j * ld] = columns[j] == (rows[i] + half) % both_halves;
     return 0;
 }
 
@@ -272,7 +159,7 @@ static void a_lack_of_pivots_is_a_zero_pivot(void** state) {
     Mat a;
     for (int i = 0; i < both_halves; ++i) line[i] = i;
     ok(h2_tree_from_points(both_halves, 1, line, NULL, &tree));
-    ok(h2_matrix_from_entries(tree, tree, exchange, NULL, H2_GENERAL, NULL, &matrix));
+    ok(TWIN(h2_matrix_from_entries)(tree, tree, exchange, NULL, H2_GENERAL, NULL, &matrix));
     h2_tree_destroy(tree);
     ok(MatCreateH2Arith(matrix, &a));
     System s = system_for(a, "-pc_h2arith_factorization lu");
@@ -311,7 +198,11 @@ static void a_wrapped_matrix_is_factored_with_its_shifts(void** state) {
     h2_matrix_t* kernel;
     Mat a;
     ok(h2_tree_from_points(n, 2, points[0], NULL, &tree));
+#if defined(PETSC_USE_COMPLEX)
+    ok(h2_matrix_from_kernel_z(tree, tree, H2_KERNEL_EXPONENTIAL, 3, (double[]){1, 0}, NULL, &kernel));
+#else
     ok(h2_matrix_from_kernel(tree, tree, H2_KERNEL_EXPONENTIAL, 3, 1, NULL, &kernel));
+#endif
     h2_tree_destroy(tree);
     ok(MatCreateH2Arith(kernel, &a));
     System s = system_for(a, "");

@@ -1,4 +1,4 @@
-"""ranks.py MPIEXEC PLUGIN POISSON KERNEL: runs the two examples on 1, 2 and 4 ranks."""
+"""ranks.py MPIEXEC PLUGIN POISSON KERNEL: runs the two examples on several ranks."""
 import re
 import subprocess
 import sys
@@ -14,7 +14,8 @@ def numbers(pattern, text):
 
 class Ranks(unittest.TestCase):
     def launch(self, ranks, program, options, succeeds=True):
-        result = subprocess.run([MPIEXEC, "-n", str(ranks), program, *options.split(), "-dll_append", PLUGIN],
+        result = subprocess.run(["timeout", "300", MPIEXEC, "-n", str(ranks), program, *options.split(),
+                                 "-dll_append", PLUGIN],
                                 stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                                 text=True, errors="replace")
         self.assertEqual(result.returncode == 0, succeeds, result.stdout)
@@ -51,19 +52,25 @@ class Ranks(unittest.TestCase):
         self.assertLess(largest[2], 0.7 * largest[1])
 
     def test_the_kernel_system(self):
-        largest = []
-        for ranks in RANKS:
-            output = self.solve(ranks, KERNEL, "-m 47", 15)
-            sizes = [sum(numbers(r"(\S+) MB", line)) for line in re.findall(r"rank \d.*", output)]
-            self.assertEqual(len(sizes), ranks, output)
-            largest.append(max(sizes))
-            print(f"kernel, {ranks} ranks:", re.search("steps .*", output)[0], f"{max(sizes):.1f} MB")
-        self.assertLess(largest[1], 0.8 * largest[0])
-        self.assertLess(largest[2], 0.8 * largest[1])
+        largest, steps = {}, {}
+        for ranks in 1, 4, 16:
+            output = self.solve(ranks, KERNEL, "-m 64 -mat_h2arith_tolerance 1e-9 -mat_view", 15)
+            largest[ranks] = numbers(r"bytes held: \d+ to (\d+)", output)[0]
+            steps[ranks] = numbers(r"steps (\d+)", output)[0]
+        print("kernel: steps", steps, "bytes", largest)
+        self.assertLessEqual(steps[16], 2 * steps[4])
+        self.assertLess(largest[4], 0.5 * largest[1])
+        self.assertLess(largest[16], 0.25 * largest[1])
 
     def test_failures_reach_the_user(self):
         self.assertIn("use -pc_type asm -sub_pc_type h2arith",
                       self.launch(2, POISSON, "-m 8 -pc_type h2arith", succeeds=False))
+        direct = "-m 8 -pc_type lu -pc_factor_mat_solver_type h2arith"
+        refusal = self.launch(2, POISSON, direct, succeeds=False)
+        advice = re.search("use (.*), or for an exact solve (.*)", refusal)
+        for options, most_steps in zip(advice.groups(), (15, 1)):
+            self.solve(2, POISSON, f"-m 8 {options}", most_steps)
+        self.assertIn("use -ksp_type gmres -pc_type h2arith", self.launch(2, KERNEL, direct, succeeds=False))
         unsymmetric = "-m 8 -wind 9 -pc_type asm -sub_pc_type h2arith -sub_pc_h2arith_factorization cholesky"
         self.assertIn("DIVERGED_PC_FAILED", self.launch(2, POISSON, unsymmetric + " -ksp_converged_reason"))
 

@@ -56,7 +56,7 @@ int main(int argc, char** argv) {
     PetscCall(KSPGetIterationNumber(ksp, &steps));
     PetscCall(VecShift(x, -1));
     PetscCall(VecNorm(x, NORM_INFINITY, &error));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "steps %d, error %.1e\n", steps, error));
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "steps %" PetscInt_FMT ", error %.1e\n", steps, error));
 
     PetscCall(KSPDestroy(&ksp));
     PetscCall(VecDestroy(&b));
