@@ -7,7 +7,7 @@ namespace h2::layered::heuristic {
 
 // ---- When the choice is the library's ----
 
-/// Layers take two to three times the work of triangles, which gain 1.3 to 1.7 from any number of threads.
+/// Layers take about twice the work of triangles, which gain 1.2 to 1.7 from any number of threads.
 inline constexpr int least_threads = 6;
 
 /// A smaller matrix has hardly any levels below its top, which is dense.
