@@ -84,7 +84,7 @@ static PetscErrorCode Transform(Mat mat, PetscScalar scale, PetscScalar shift) {
     PetscCall(MatShellGetContext(mat, &a));
     a->scale = scale;
     a->shift = shift;
-    const PetscBool real = PetscImaginaryPart(scale) == 0 && PetscImaginaryPart(shift) == 0;
+    const PetscBool real = IsReal(scale) && IsReal(shift);
     if (a->built->symmetry == H2_SYMMETRIC) PetscCall(MatSetOption(mat, MAT_SYMMETRIC, PETSC_TRUE));
     if (a->built->symmetry == H2_HERMITIAN) PetscCall(MatSetOption(mat, MAT_HERMITIAN, real));
     PetscFunctionReturn(PETSC_SUCCESS);

@@ -24,8 +24,8 @@ typedef struct {
 PetscErrorCode NetworkSetUp(Network* network, MPI_Comm comm);
 PetscErrorCode NetworkDestroy(Network* network);
 
-/* An h2_exchange_fn. It first asks whether any rank has failed. */
-int32_t NetworkExchange(void* network, int32_t route, int64_t width, const int64_t* send_counts,
+/* An h2_exchange_fn, for a Network. It first asks whether any rank has failed. */
+int32_t NetworkExchange(void* user, int32_t route, int64_t width, const int64_t* send_counts,
                         const double* send, const int64_t* receive_counts, double* receive);
 
 /* Follows each collective call of the library on all ranks, and gives all the same outcome. A rank that has

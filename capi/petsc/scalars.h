@@ -2,6 +2,8 @@
 #ifndef H2ARITH_PETSC_SCALARS_H
 #define H2ARITH_PETSC_SCALARS_H
 
+#include <complex.h>
+
 #include "versions.h"
 
 /* TWIN(call) takes this PETSc's scalars, and SCALAR(x) passes one to it. */
@@ -23,6 +25,8 @@ enum { SCALAR_TYPE = H2_REAL };
 #define TREE_FROM_GRAPH h2_tree_from_graph_i32
 #define MATRIX_FROM_CSR TWIN(h2_matrix_from_csr_i32)
 #endif
+
+static inline PetscBool IsReal(PetscScalar x) { return cimag(x) == 0; }
 
 /* Infinities are how a failed preconditioner tells the KSP, so products and solves pass them on. */
 static inline void FillWithInfinity(PetscInt n, PetscInt k, PetscScalar* y, PetscInt ld) {

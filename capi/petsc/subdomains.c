@@ -247,7 +247,7 @@ static int32_t BlockEntries(void* user, int64_t m, const int64_t* rows, int64_t 
 }
 
 static int32_t SymmetryOnTheDiagonal(const Distributed* a) {
-    const PetscBool real = PetscImaginaryPart(a->scale) == 0 && PetscImaginaryPart(a->shift) == 0;
+    const PetscBool real = IsReal(a->scale) && IsReal(a->shift);
     return a->built->symmetry == H2_HERMITIAN && !real ? H2_GENERAL : a->built->symmetry;
 }
 

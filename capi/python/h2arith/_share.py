@@ -75,7 +75,9 @@ class Share:
 
     def rows(self, box: tuple[ArrayLike, ArrayLike] | None = None, overlap: float = 0) -> Indices:
         """All rows of the subdomain; or those near the box (lower, upper), and a thinning sample beyond."""
-        corners = [None, None] if box is None else [vector(x, self._dim, REAL, "a corner") for x in box]
+        corners: list[Array | None] = [None, None]
+        if box is not None:
+            corners = [vector(x, self._dim, REAL, "a corner") for x in box]
         arguments = self._handle, *corners, real_number(overlap, "overlap")
         rows = np.empty(query(c_int64, "share_rows", *arguments, 0, None), INDEX)
         call("share_rows", *arguments, len(rows), rows, byref(c_int64()))
