@@ -53,13 +53,14 @@ void subtract_complex(View<std::complex<R>> c, ConstView<std::complex<R>> x, Con
 template <class E>
 void subtract_trapezoid(View<E> c, ConstView<E> x, ConstView<E> m, Start start, Shape shape) {
     const Index slope = shape == Shape::trapezoid ? 1 : 0;
-    assert(c.rows() == x.rows() && c.cols() == m.rows() && x.cols() == m.cols() && c.rows() >= slope * c.cols());
+    assert(c.rows() == x.rows() && c.cols() == m.rows() && x.cols() == m.cols() &&
+           c.rows() >= slope * c.cols());
     assert(x.cols() > 0 && x.cols() <= most_trapezoid_columns<E>);
     if (c.empty()) return;
     const bool overwrite = start == Start::from_zero;
     if constexpr (std::is_floating_point_v<E>)
-        subtract<E>({c.rows(), c.cols(), x.cols(), x.data(), x.ld(), m.data(), m.ld(), c.data(), c.ld(), slope,
-                     overwrite});
+        subtract<E>({c.rows(), c.cols(), x.cols(), x.data(), x.ld(), m.data(), m.ld(), c.data(), c.ld(),
+                     slope, overwrite});
     else
         subtract_complex<RealOf<E>>(c, x, m, slope, overwrite);
 }

@@ -29,13 +29,14 @@ inline constexpr Index most_trapezoid_columns = trapezoid_depth / sizeof(E);
 
 enum class Start { from_zero, from_c };
 
-/// A trapezoid may be cut into a smaller one and rectangles below it. Nothing below a piece changes if its rows
-/// are a multiple of `trapezoid_overrun`.
+/// A trapezoid may be cut into a smaller one and rectangles below it. Nothing below a piece changes if its
+/// rows are a multiple of `trapezoid_overrun`.
 enum class Shape { trapezoid, rectangle };
 
 /// C −= X Mᴴ on and below the diagonal of C. Some entries above it change too, and C has padded_rows(). No
 /// view is adjoint. Cost: 2 k operations for each of those entries, near the processor's peak.
 template <class E>
-void subtract_trapezoid(View<E> c, ConstView<E> x, ConstView<E> m, Start start, Shape shape = Shape::trapezoid);
+void subtract_trapezoid(View<E> c, ConstView<E> x, ConstView<E> m, Start start,
+                        Shape shape = Shape::trapezoid);
 
 }  // namespace h2

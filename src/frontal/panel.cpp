@@ -66,8 +66,8 @@ void mirror_columns(ConstView<E> x, const BlockDiagonal<T>& d, Index first, View
     }
 }
 
-/// C −= X Mᴴ, in a piece for each thread. A wide C is cut into strips of columns with equal areas, and a narrow
-/// one into rows too.
+/// C −= X Mᴴ, in a piece for each thread. A wide C is cut into strips of columns with equal areas, and a
+/// narrow one into rows too.
 template <class E>
 void subtract_together(View<E> c, ConstView<E> x, ConstView<E> m, Start start) {
     const auto rows = static_cast<double>(c.rows()), cols = static_cast<double>(c.cols());
@@ -80,15 +80,17 @@ void subtract_together(View<E> c, ConstView<E> x, ConstView<E> m, Start start) {
                            : static_cast<Index>(rows - std::sqrt(rows * rows - 2 * area * k / strips));
     };
     parallel_for(strips * cuts, [&](Index piece) {
-        const Index left = left_of(piece / cuts), width = left_of(piece / cuts + 1) - left, cut = piece % cuts;
+        const Index left = left_of(piece / cuts), width = left_of(piece / cuts + 1) - left,
+                    cut = piece % cuts;
         const auto top_of = [&](Index k) {
             if (k == 0) return left;
             const Index height = std::max(width, (c.rows() - left) * k / cuts) + trapezoid_overrun - 1;
             return std::min(left + height / trapezoid_overrun * trapezoid_overrun, c.rows());
         };
         const Index top = top_of(cut), height = top_of(cut + 1) - top;
-        subtract_trapezoid<E>(c.block(top, left, height, width), x.row_range(top, height), m.row_range(left, width),
-                              start, cut == 0 ? Shape::trapezoid : Shape::rectangle);
+        subtract_trapezoid<E>(c.block(top, left, height, width), x.row_range(top, height),
+                              m.row_range(left, width), start,
+                              cut == 0 ? Shape::trapezoid : Shape::rectangle);
     });
 }
 
@@ -110,7 +112,8 @@ void divide(View<E> x, Pivoted<T> leaf, Method method, const BlockDiagonal<T>& d
             if (leaf.pivots == nullptr) return solve(rows);
         const Matrix<T> copy(rows.rows(), rows.cols());
         for (Index j = 0; j < rows.cols(); ++j)
-            convert<T, E>(rows.col_range(leaf.pivots != nullptr ? leaf.pivots[j] : j, 1), copy.col_range(j, 1));
+            convert<T, E>(rows.col_range(leaf.pivots != nullptr ? leaf.pivots[j] : j, 1),
+                          copy.col_range(j, 1));
         solve(copy);
         convert<E, T>(copy, rows);
     };
@@ -200,7 +203,8 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
         }
     const Border<T> border = [&](Index i) {
         Random random(s.id);
-        return product<T>(random_matrix<T>(heuristic::border_rows, below[i].rows(), random), widened<T, E>(below[i]));
+        return product<T>(random_matrix<T>(heuristic::border_rows, below[i].rows(), random),
+                          widened<T, E>(below[i]));
     };
     Pivots<T>& pivots = results_.pivots;
     const Index replaced_before = length(pivots.replaced);
@@ -223,21 +227,22 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
     for (Replacement<T>& replaced : std::span(pivots.replaced).subspan(replaced_before))
         for (Index i = 0; i < count_ && !below[i].empty(); ++i) {
             const E* column = &below[i](0, leaves.step_of(replaced.row - s.begin));
-            const E* strongest =
-                std::ranges::max_element(column, column + below[i].rows(), {}, [](E x) { return std::norm(x); });
+            const E* strongest = std::ranges::max_element(column, column + below[i].rows(), {},
+                                                          [](E x) { return std::norm(x); });
             if (*strongest != E(0))
                 replaced.partner =
                     narrow(std::max<Index>(replaced.partner, position(end + (strongest - column))));
         }
 }
 
-/// The rows that lie in one leaf of the tree are stored together, since a solve reads them together. Those of a
-/// large panel are shared among tasks.
+/// The rows that lie in one leaf of the tree are stored together, since a solve reads them together. Those of
+/// a large panel are shared among tasks.
 template <class T, class E>
 void Panel<T, E>::store(ConstView<E> x, Columns<T>& columns) const {
     List<Index> tops;
     for (Index row = 0; row < x.rows(); ++row)
-        if (row == 0 || shared_.leaf_ids[position(row)] != shared_.leaf_ids[position(row - 1)]) tops.push_back(row);
+        if (row == 0 || shared_.leaf_ids[position(row)] != shared_.leaf_ids[position(row - 1)])
+            tops.push_back(row);
     const Index count = length(tops);
     tops.push_back(x.rows());
 
@@ -253,7 +258,9 @@ void Panel<T, E>::store(ConstView<E> x, Columns<T>& columns) const {
 /// Cuts the rows top … bottom − 1 into the windows of their blocks.
 template <class T, class E>
 void Panel<T, E>::store_rows(ConstView<E> x, Index top, Index bottom, Columns<T>& columns) const {
-    const auto leaf_at = [&](Index at) -> const Cluster& { return shared_.tree.clusters[shared_.leaf_ids[at]]; };
+    const auto leaf_at = [&](Index at) -> const Cluster& {
+        return shared_.tree.clusters[shared_.leaf_ids[at]];
+    };
     const Index first = position(top), height = position(bottom - 1) + 1 - first;
     const Cluster& t = leaf_at(first);
     List<Index> places;
@@ -265,9 +272,11 @@ void Panel<T, E>::store_rows(ConstView<E> x, Index top, Index bottom, Columns<T>
         const Index first_col = leading_zero_columns(block);
         if (first_col == s.size) continue;
         const ConstView<E> present = block.col_range(first_col, s.size - first_col);
-        const Matrix<T> window = places.empty() ? widened<T, E>(present) : Matrix<T>::zero(height, present.cols());
+        const Matrix<T> window =
+            places.empty() ? widened<T, E>(present) : Matrix<T>::zero(height, present.cols());
         for (Index j = 0; j < present.cols() && !places.empty(); ++j)
-            for (Index i = 0; i < present.rows(); ++i) window(places[i], j) = T(present.data()[i + j * present.ld()]);
+            for (Index i = 0; i < present.rows(); ++i)
+                window(places[i], j) = T(present.data()[i + j * present.ld()]);
         const Stored<T> entries(columns.arenas.front(), window, budget::rounding * shared_.rule.rounding);
         columns.below.push_back({t.id, {s.id, narrow(first - t.begin), narrow(first_col), entries}});
     }

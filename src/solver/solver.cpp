@@ -181,7 +181,8 @@ auto Solver<T>::suspicion(const System<T>& system, const Vectors<T>& b, const Re
     if (null_space_) return Suspicion::none;
     if (refined.ending != Ending::met) return Suspicion::large_residual;
     const bool has_large_residual = worst(refined, &Accuracy::scaled_residual) > allowed_residual(options_);
-    if (has_large_residual && a_->sparse() == nullptr && has_doubtful_pivot()) return Suspicion::large_residual;
+    if (has_large_residual && a_->sparse() == nullptr && has_doubtful_pivot())
+        return Suspicion::large_residual;
 
     const Index j = worst_column(refined, &Accuracy::amplification);
     const double amplification = refined.accuracy[j].amplification;

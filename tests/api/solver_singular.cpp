@@ -104,7 +104,8 @@ void a_solution_that_grows_is_no_sign_of_a_null_vector(void** /*state*/) {
     for (const Index n : {70, 100, 101, 150, 400})
         for (const Index step : {1, -1}) {
             if (n > 101 && step < 0) continue;  // a limit that docs/pivoting.md names
-            const Dense<double> a(n, n, [=](Index i, Index j) { return i == j ? 1.0 : (i == j + step ? -2.0 : 0.0); });
+            const Dense<double> a(
+                n, n, [=](Index i, Index j) { return i == j ? 1.0 : (i == j + step ? -2.0 : 0.0); });
             const Solver solver(sparse(a, nullptr, H2_GENERAL, nullptr).matrix);
             const double last = solver.solve(ones<double>(n))(step > 0 ? n - 1 : 0, 0);
             assert_at_most(std::abs(std::ldexp(last, -static_cast<int>(n)) - 1), 1e-8, "the last of ", n);
