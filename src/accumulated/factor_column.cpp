@@ -62,7 +62,7 @@ void FactorColumn<T>::resolve_far_blocks() {
 
 template <class T>
 void FactorColumn<T>::factor_and_divide(Pivots<T>& pivots) {
-    const Border<T> border = [this](Index i) { return columns_[i].sketch(heuristic::border_rows); };
+    const BorderSketch<T> border = [this](Index i) { return columns_[i].sketch(heuristic::border_rows); };
     const Index replaced_before = length(pivots.replaced);
     leaves_ = factor_leaf(cluster(), columns_.front().diagonal_block(), shared_->rule, border,
                           shared_->triangles.d, pivots);

@@ -52,7 +52,7 @@ EliminatedLeaf<T> eliminate(const Cluster& s, Matrix<T> a, Method method, const 
 }
 
 template <class T>
-Matrix<T> with_border(ConstView<T> a, Method method, const Border<T>& border) {
+Matrix<T> with_border(ConstView<T> a, Method method, const BorderSketch<T>& border) {
     const Index n = a.rows(), width = heuristic::border_rows;
     Matrix<T> all = padded(a, n + width, method == Method::lu ? n + width : n);
     copy<T>(border(0), all.block(n, 0, width, n));
@@ -71,7 +71,7 @@ DiagonalLeaves<T> cholesky_leaf(const Cluster& s, Matrix<T> a, PivotRange& range
 }  // namespace
 
 template <class T>
-DiagonalLeaves<T> factor_leaf(const Cluster& s, Matrix<T> a, const Rule& rule, const Border<T>& border,
+DiagonalLeaves<T> factor_leaf(const Cluster& s, Matrix<T> a, const Rule& rule, const BorderSketch<T>& border,
                               BlockDiagonal<T>& d, Pivots<T>& pivots) {
     if (rule.method == Method::cholesky) return cholesky_leaf(s, std::move(a), pivots.range);
 
@@ -97,9 +97,9 @@ DiagonalLeaves<T> dense_lu(Matrix<T> a, Index first_position, PivotRange& range)
     return EliminatedLeaf<T>{Method::lu, std::move(a), std::move(steps)}.triangles(first_position, range);
 }
 
-#define H2_INSTANTIATE(T)                                                                            \
-    template DiagonalLeaves<T> factor_leaf(const Cluster&, Matrix<T>, const Rule&, const Border<T>&, \
-                                           BlockDiagonal<T>&, Pivots<T>&);                           \
+#define H2_INSTANTIATE(T)                                                                                  \
+    template DiagonalLeaves<T> factor_leaf(const Cluster&, Matrix<T>, const Rule&, const BorderSketch<T>&, \
+                                           BlockDiagonal<T>&, Pivots<T>&);                                 \
     template DiagonalLeaves<T> dense_lu(Matrix<T>, Index, PivotRange&);
 H2_INSTANTIATE(double)
 H2_INSTANTIATE(Complex)

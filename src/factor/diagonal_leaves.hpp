@@ -35,13 +35,13 @@ struct DiagonalLeaves {
 
 /// Returns a sketch, as dense/pivoting.hpp takes it, of what lies below the leaf in triangle 0 or 1.
 template <class T>
-using Border = std::function<Matrix<T>(Index triangle)>;
+using BorderSketch = std::function<Matrix<T>(Index triangle)>;
 
 /// Factors the diagonal block A of the leaf s by the rule, sets that part of D if the method has one, and
 /// notes the pivots. It asks for the border only after a small pivot, and can do without one. Throws
 /// Breakdown and TooManyReplacements.
 template <class T>
-DiagonalLeaves<T> factor_leaf(const Cluster& s, Matrix<T> a, const Rule& rule, const Border<T>& border,
+DiagonalLeaves<T> factor_leaf(const Cluster& s, Matrix<T> a, const Rule& rule, const BorderSketch<T>& border,
                               BlockDiagonal<T>& d, Pivots<T>& pivots);
 
 /// LU of a matrix on its own, with pivots that vanish raised to rounding error.

@@ -201,7 +201,7 @@ void Panel<T, E>::factor_leaf(const Cluster& s) {
             if (count_ == 2) leaf(j, i) = conj(T(arrays_[1](first + i, first + j)));
             leaf(i, j) = T(arrays_[0](first + i, first + j));
         }
-    const Border<T> border = [&](Index i) {
+    const BorderSketch<T> border = [&](Index i) {
         Random random(s.id);
         return product<T>(random_matrix<T>(heuristic::border_rows, below[i].rows(), random),
                           widened<T, E>(below[i]));
