@@ -76,10 +76,11 @@ private:
         const Index at = std::ranges::lower_bound(lines.unknown, i) - lines.unknown.begin();
         const Index block_size = a_.partition().tree(side)->block_size;
         if (block_size == 1) return {at, 1};
-        const auto node =
-            std::ranges::equal_range(lines.unknown_positions, lines.unknown_positions[at] / block_size, {},
-                                     [=](Index position) { return position / block_size; });
-        return {node.begin() - lines.unknown_positions.begin(), std::ssize(node)};
+        const auto& positions = lines.unknown_positions;
+        const Index node_begin = positions[at] / block_size * block_size;
+        const auto first = std::lower_bound(positions.begin(), positions.end(), node_begin);
+        return {first - positions.begin(),
+                std::lower_bound(first, positions.end(), node_begin + block_size) - first};
     }
 
     /// Opens line i, and the others of its node.
