@@ -187,7 +187,7 @@ auto Factoring<T>::cheapest_state() const -> State {
         state.thresholds.threshold() <= heuristic::loose_threshold ||
         low_energy(*s.matrix->sparse()) != LowEnergy::constants)
         return state;
-    const double weak = heuristic::weak_coupling * state.thresholds.threshold() / budget::threshold;
+    const double weak = heuristic::weak_over_tolerance * state.thresholds.threshold() / budget::threshold;
     std::optional<Prepared<T>> strong = strong_couplings(s, weak, options_);
     if (strong) return {Plan::strong_only, std::move(*strong), state.thresholds};
     return state;

@@ -53,7 +53,7 @@ inline constexpr double diffusion_share = 0.5;
 
 /// A coupling is weak if it is below this share of the loose tolerance, relative to the largest of its row.
 /// If that share of all couplings is, the factor is made without them.
-inline constexpr double weak_coupling = 0.2, weak_share = 0.25;
+inline constexpr double weak_over_tolerance = 0.2, weak_share = 0.25;
 
 /// The coarse matrix is factored to this tolerance, and its diagonal is raised by as much.
 inline constexpr double coarse_shift = 1e-9;

@@ -13,14 +13,14 @@ double as_weight(double terms) { return terms > 0 ? std::max(terms, std::numeric
 
 /// Some rows of r and w, stored as Vectors are: row by row, and with conjugated entries.
 template <class T>
-struct Strip {
+struct ResidualRows {
     T* r;
     double* w;
     Residual<T> own{};  ///< their memory, unless they are part of a whole residual
 
-    Strip(const Vectors<T>& all_r, const Vectors<double>& all_w, Index first)
+    ResidualRows(const Vectors<T>& all_r, const Vectors<double>& all_w, Index first)
         : r(all_r.data() + first * all_r.cols()), w(all_w.data() + first * all_w.cols()) {}
-    Strip(Index rows, Index k) : own{Vectors<T>::unset(rows, k), Vectors<double>::unset(rows, k)} {
+    ResidualRows(Index rows, Index k) : own{Vectors<T>::unset(rows, k), Vectors<double>::unset(rows, k)} {
         r = own.r.data();
         w = own.w.data();
     }
@@ -64,7 +64,7 @@ struct Squares {
 /// Rows first … end − 1, summed in the type Sum.
 template <class Sum, class T>
 void sparse_rows(const SparseMatrix<T>& a, const Vectors<T>& b, const Vectors<T>& x,
-                 const List<double>& floors, const Strip<T>& result, Index first, Index end) {
+                 const List<double>& floors, const ResidualRows<T>& result, Index first, Index end) {
     const Index k = x.cols();
     for_column_groups(k, [&](auto width, Index column) {
         for (Index i = first; i < end; ++i) {
@@ -142,7 +142,7 @@ template <class Rows>
 std::vector<Errors> Operator<T>::tally(const Vectors<T>& b, const Vectors<T>& x, const Rows& rows_of) const {
     const Index n = b.rows(), k = b.cols();
     const auto add_strip = [&](Index first, Index count, Squares* sums) {
-        const Strip<T> strip = rows_of(first, count);
+        const ResidualRows<T> strip = rows_of(first, count);
         for (Index j = 0; j < k; ++j) {
             Squares own;
             for (Index i = first, p = j; i < first + count; ++i, p += k) {
@@ -176,7 +176,7 @@ std::vector<Errors> Operator<T>::tally(const Vectors<T>& b, const Vectors<T>& x,
 template <class T>
 std::vector<Errors> Operator<T>::errors(const Vectors<T>& b, const Vectors<T>& x, const Vectors<T>& r,
                                         const Vectors<double>& w) const {
-    return tally(b, x, [&](Index first, Index /*count*/) { return Strip<T>(r, w, first); });
+    return tally(b, x, [&](Index first, Index /*count*/) { return ResidualRows<T>(r, w, first); });
 }
 
 template <class T>
@@ -189,7 +189,8 @@ Residual<T> Operator<T>::residual(const Vectors<T>& b, const Vectors<T>& x, Prec
     if (wanted == Wanted::entries)
         result = {Vectors<T>::unset(b.rows(), b.cols()), Vectors<double>::unset(b.rows(), b.cols())};
     result.errors = tally(b, x, [&](Index first, Index count) {
-        Strip<T> strip = result.r.empty() ? Strip<T>(count, b.cols()) : Strip<T>(result.r, result.w, first);
+        ResidualRows<T> strip =
+            result.r.empty() ? ResidualRows<T>(count, b.cols()) : ResidualRows<T>(result.r, result.w, first);
         if (precision == Precision::extended)
             sparse_rows<Extended<T>>(*sparse_, b, x, floors, strip, first, first + count);
         else

@@ -58,9 +58,10 @@ void use(h2_matrix_t* a) {
 
 void use(const h2_factor_t* f) {
     std::int64_t n = 0, count = 0;
-    std::int32_t scalar = 0;
+    std::int32_t scalar = 0, triangular = 0;
     demand(h2_factor_size(f, &n) == H2_OK && h2_factor_scalar(f, &scalar) == H2_OK &&
-               h2_factor_blocks(f, H2_UPPER, 0, nullptr, &count) == H2_OK,
+               h2_factor_is_triangular(f, &triangular) == H2_OK &&
+               (h2_factor_blocks(f, H2_UPPER, 0, nullptr, &count) == H2_OK) == (triangular != 0),
            "a factor that can be inspected");
     std::vector<double> x(4 * n, 1.0);
     (void)(scalar == H2_REAL ? h2_apply_part : h2_apply_part_z)(f, H2_LOWER, H2_NO_TRANSPOSE, 2, x.data(), n);
