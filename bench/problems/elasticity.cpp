@@ -8,10 +8,10 @@
 namespace h2::bench {
 namespace {
 
-using Node = std::array<Index, 3>;
+using GridPoint = std::array<Index, 3>;
 
 /// The integral along one axis of the hat functions i and j, of which either may be differentiated. They lie
-/// on the nodes 0 … last at distance 1. Node 0 has no element before it unless `is_held`.
+/// on the nodes 0 … last at distance 1. GridPoint 0 has no element before it unless `is_held`.
 double hat_integral(Index i, bool i_derived, Index j, bool j_derived, Index last, bool is_held) {
     double sum = 0;
     for (const Index element : {i - 1, i}) {  // from that node to the next
@@ -28,7 +28,7 @@ double hat_integral(Index i, bool i_derived, Index j, bool j_derived, Index last
 }
 
 /// The entry for displacement a of node p and displacement b of node q.
-double stiffness(const Node& p, int a, const Node& q, int b, Index side) {
+double stiffness(const GridPoint& p, int a, const GridPoint& q, int b, Index side) {
     constexpr double poisson = 0.3, mu = 1, lambda = 2 * mu * poisson / (1 - 2 * poisson);
     const auto gradients = [&](int of_p, int of_q) {
         double product = 1;
@@ -46,10 +46,11 @@ Problem elasticity(Index side) {
     Problem problem{"elasticity", 3 * side * side * side, 3};
     Csr& matrix = problem.sparse.emplace();
     for (Index row = 0; row < problem.n; ++row) {
-        const Node p{row / 3 % side, row / 3 / side % side, row / 3 / side / side};
+        const GridPoint p{row / 3 % side, row / 3 / side % side, row / 3 / side / side};
         for (const Index coordinate : p) problem.points.push_back(static_cast<double>(coordinate));
         for (int neighbour = 0; neighbour < 27; ++neighbour) {
-            const Node q{p[0] + neighbour % 3 - 1, p[1] + neighbour / 3 % 3 - 1, p[2] + neighbour / 9 - 1};
+            const GridPoint q{p[0] + neighbour % 3 - 1, p[1] + neighbour / 3 % 3 - 1,
+                              p[2] + neighbour / 9 - 1};
             if (std::ranges::min(q) < 0 || std::ranges::max(q) >= side) continue;
             for (int b = 0; b < 3; ++b)
                 matrix.add(3 * (q[0] + side * (q[1] + side * q[2])) + b,
