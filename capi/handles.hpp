@@ -42,11 +42,12 @@ public:
     /// To be called once the object of type T has changed.
     template <class T>
     void settle() noexcept {
-        if constexpr (is_complex<T>)
+        if constexpr (is_complex<T>) {
             real_.reset();
-        else
+            fold();
+        } else {
             complex_.reset();
-        fold();
+        }
     }
 
     /// Calls f with the object, which is the real one if there are both.
